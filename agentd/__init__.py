@@ -1,0 +1,1 @@
+"""A QoS routing agent and its simulator. Programs start at `agentd.api`, plugins at `agentd.plugin`."""

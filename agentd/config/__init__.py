@@ -1,0 +1,1 @@
+"""Reading files that people write, and saying where they are wrong."""

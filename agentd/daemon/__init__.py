@@ -1,0 +1,1 @@
+"""One Router on the network."""

@@ -1,0 +1,1 @@
+"""Many daemons on one machine."""

@@ -1,0 +1,43 @@
+"""A route as it travels: a stack of designated transit lists (DTLs), one for each level."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from agentd.model.edges import EdgeId
+from agentd.model.names import Name
+from agentd.model.qos import Metrics
+
+
+class Step(NamedTuple):
+    edge: EdgeId
+    expected: Metrics
+
+
+class Dtl(NamedTuple):
+    """The steps among one group's children. Those before `active` are done, or are being expanded above."""
+
+    group: Name
+    steps: tuple[Step, ...]
+    active: int = 0
+
+
+Stack = tuple[Dtl, ...]
+"""The innermost level is last. Every list in it has a step left."""
+
+
+def next_step(stack: Stack) -> Step:
+    top = stack[-1]
+    return top.steps[top.active]
+
+
+def advanced(stack: Stack) -> Stack:
+    """The stack once its next step is taken."""
+    group, steps, active = stack[-1]
+    if active + 1 == len(steps):
+        return stack[:-1]
+    return (*stack[:-1], Dtl(group, steps, active + 1))
+
+
+def steps_left(stack: Stack) -> Iterator[Step]:
+    for dtl in reversed(stack):
+        yield from dtl.steps[dtl.active :]

@@ -1,0 +1,67 @@
+"""What neighbours say to each other."""
+
+from typing import NamedTuple
+
+from agentd.model.adverts import Advert
+from agentd.model.calls import Call, Cause
+from agentd.model.dtl import Stack, Step
+from agentd.model.edges import EdgeId
+from agentd.model.names import Name
+from agentd.model.qos import Metrics
+
+
+class BadMessage(Exception):
+    """The peer's mistake, not ours. It is raised before the message has changed anything."""
+
+
+class Flood(NamedTuple):
+    advert: Advert
+    lifetime: int
+    distance: int = 0
+    """For a variant, the configured delay that it has travelled since its port."""
+
+
+class Leader(NamedTuple):
+    """Who leads the sender's outermost group that this link leaves."""
+
+    name: Name
+
+
+class Setup(NamedTuple):
+    reference: int
+    call: Call
+    stack: Stack
+    visited: tuple[Name, ...]
+    spent: Metrics
+    extra_hops: int
+    retries_left: int
+    crankbacks: int
+
+
+class Connect(NamedTuple):
+    reference: int
+    path: tuple[Name, ...]
+    spent: Metrics
+    crankbacks: int
+
+
+class Block(NamedTuple):
+    """Why a call is coming back."""
+
+    cause: Cause
+    edge: EdgeId
+    """The step that failed; the node that chose it may try again."""
+    leave_out: bool = True
+    """False when a bound broke: the step is usable, and `needs` says what the route really takes."""
+    needs: tuple[Step, ...] = ()
+    retries_left: int = 0
+    crankbacks: int = 0
+
+
+class Release(NamedTuple):
+    reference: int
+    block: Block | None = None
+
+
+Signal = Setup | Connect | Release
+Message = Flood | Leader | Signal

@@ -1,0 +1,130 @@
+"""Asks a plugin, and checks its answer. Nonsense raises, just as a fault in the plugin would."""
+
+from collections.abc import Sequence
+from math import isfinite
+from operator import index
+
+from agentd.model.edges import Edge
+from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
+from agentd.model.names import Name, quoted
+from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule
+from agentd.model.view import View
+from agentd.plugin.kinds import Admission, Aggregation, Offer, Path, Query, Reading, Trigger
+
+MAX_DATA = 1_000_000
+
+
+class Nonsense(Exception):
+    """A plugin's answer breaks its interface."""
+
+
+def _integer(value: object, what: str, least: int, most: int) -> int:
+    """Takes numpy's integers too; a float would fail only later, on the wire."""
+    try:
+        number = index(value)  # type: ignore[arg-type]
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool) or not least <= number <= most:
+        raise Nonsense(f"{what} must be an integer from {least} to {most}, not {quoted(value)}")
+    return number
+
+
+def due(trigger: Trigger, reading: Reading) -> int | None:
+    when = trigger.due(reading)
+    return None if when is None else _integer(when, "the time that `due` returns", -UNLIMITED, UNLIMITED)
+
+
+def value(trigger: Trigger, reading: Reading) -> int:
+    return _integer(trigger.value(reading), "the bandwidth that `value` returns", 0, reading.capacity)
+
+
+def admit(admission: Admission, offer: Offer) -> bool:
+    answer = admission.admit(offer)
+    if answer not in (True, False):
+        raise Nonsense(f"`admit` must return True or False, not {quoted(answer)}")
+    return bool(answer)
+
+
+def route(path: Path, view: View, query: Query) -> tuple[Edge, ...] | None:
+    answer = path.route(view, query)
+    if answer is None:
+        return None
+    if not isinstance(answer, Sequence):
+        raise Nonsense(f"`route` must return a sequence of edge ids or None, not {quoted(answer)}")
+    vertex = query.source
+    seen = {vertex}
+    edges = []
+    for edge_id in answer:
+        for edge in view.out(vertex):
+            if edge.id == edge_id:
+                break
+        else:
+            raise Nonsense(f"the route's step {quoted(edge_id)} is not the id of an edge out of {vertex}")
+        vertex = edge.head
+        if vertex in seen:
+            raise Nonsense(f"the route comes back to {vertex}")
+        if edge_id in query.avoid:
+            raise Nonsense(f"the route uses {edge.id}, which is in `query.avoid`")
+        seen.add(vertex)
+        edges.append(edge)
+    if vertex not in query.targets:
+        raise Nonsense(f"the route ends at {vertex}, which is not in `query.targets`")
+    return tuple(edges)
+
+
+def summarise(aggregation: Aggregation, group: View, ports: Sequence[Name]) -> Interior | Variants:
+    answer = aggregation.summarise(group, ports)
+    known = frozenset(ports)
+    if not isinstance(answer, Variants):
+        return checked_interior(answer, known)
+    if set(answer.interiors) != known:
+        raise Nonsense("variants must have one interior for each port")
+    keep = None if answer.keep is None else _integer(answer.keep, "the variants' `keep`", 1, 2**31)
+    return Variants({port: checked_interior(answer.interiors[port], known) for port in ports}, keep)
+
+
+def decode(scheme: type[Aggregation], data: bytes, ports: Sequence[Name]) -> Table:
+    known = frozenset(ports)
+    table = {}
+    for (entry, exit_), crossings in scheme.decode(data, ports).items():
+        if entry not in known or exit_ not in known or not crossings:
+            raise Nonsense(f"`decode` must give crossings between ports, unlike {quoted((entry, exit_))}")
+        table[entry, exit_] = [_qos(crossing) for crossing in crossings]
+    return table
+
+
+def checked_interior(interior: object, ports: frozenset[Name]) -> Interior:
+    """A copy made of plain values, which equals what a peer will decode."""
+    if not isinstance(interior, Interior):
+        raise Nonsense(f"`summarise` must return an Interior or Variants, not {quoted(interior)}")
+    spokes = tuple(Spoke(port, _qos(inward), _qos(outward)) for port, inward, outward in interior.spokes)
+    bypasses = tuple(Bypass(entry, exit_, _qos(qos)) for entry, exit_, qos in interior.bypasses)
+    named = [spoke.port for spoke in spokes] + [port for bypass in bypasses for port in bypass[:2]]
+    if not ports.issuperset(named) or len({spoke.port for spoke in spokes}) < len(spokes):
+        raise Nonsense("spokes and bypasses must name the group's ports, with at most one spoke for each")
+    if not (isinstance(interior.decoder, str) and interior.decoder.isascii() and len(interior.decoder) <= 64):
+        raise Nonsense("an interior's decoder must be the name of an aggregation plugin")
+    if not isinstance(interior.data, bytes) or len(interior.data) > MAX_DATA:
+        raise Nonsense(f"an interior's data must be at most {MAX_DATA} bytes")
+    rule = interior.stretch_rule
+    if rule is not None:
+        rule = StretchRule(tuple(map(_amount, rule.weights)), bool(rule.conservative))
+        if len(rule.weights) != 1 + len(ZERO) or not any(rule.weights):
+            raise Nonsense("a stretch rule weighs bandwidth and each metric, at least one above 0")
+    return Interior(_qos(interior.default), spokes, bypasses, interior.decoder, interior.data, rule)
+
+
+def _qos(qos: Qos) -> Qos:
+    if not isinstance(qos, Qos) or len(qos.metrics) != len(ZERO):
+        raise Nonsense(f"a crossing must be a Qos with {len(ZERO)} metrics, not {quoted(qos)}")
+    bandwidth, capacity, *metrics = (
+        _integer(amount, "a crossing's value", 0, UNLIMITED)
+        for amount in (qos.bandwidth, qos.capacity, *qos.metrics)
+    )
+    return Qos(bandwidth, capacity, tuple(metrics), _amount(qos.stretch))
+
+
+def _amount(number: float) -> float:
+    if not (isfinite(number) and number >= 0):
+        raise Nonsense(f"stretch factors and weights must be finite and not negative, unlike {number}")
+    return float(number)

@@ -1,0 +1,69 @@
+"""One node's plugins, as the Router calls them."""
+
+from collections.abc import Callable, Mapping
+from random import Random
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+
+from agentd.model.names import Name
+from agentd.plugin.kinds import Plugin
+from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+
+class Choice(NamedTuple):
+    """A plugin as configured."""
+
+    name: str
+    implementation: type[Plugin]
+    options: Plugin.Options
+
+
+class PluginFailure(Exception):
+    """A plugin raised or returned nonsense while it ran; the fault is the `__cause__`."""
+
+
+class Host:
+    """Lets a plugin's failure out, since a study must not quietly measure a fallback."""
+
+    def __init__(self, node: Name, seed: int, registry: Registry, choices: Mapping[str, Choice]) -> None:
+        self.node = node
+        self._seed = seed
+        self.registry = registry
+        self.choices: Mapping[str, Choice] = {}
+        self.plugins: Mapping[str, Plugin] = {}
+        self.swap(registry, choices)
+
+    def swap(self, registry: Registry, choices: Mapping[str, Choice]) -> None:
+        """Builds what changed before dropping anything, so a failure keeps all the old plugins."""
+        self.plugins = {
+            kind: self.plugins[kind] if self.choices.get(kind) == choice else self.build(choice)
+            for kind, choice in choices.items()
+        }
+        self.registry, self.choices = registry, choices
+
+    def build(self, choice: Choice) -> Plugin:
+        kind = choice.implementation.kind
+        random = Random(f"{self._seed}/{self.node}/{kind}")
+        try:
+            return choice.implementation(choice.options, node=self.node, random=random)
+        except PLUGIN_FAULTS as fault:
+            raise PluginError(
+                f"the {kind} plugin {choice.name!r} failed to start: {describe_fault(fault)}"
+            ) from fault
+
+    def ask(
+        self,
+        kind: str,
+        question: Callable[Concatenate[Any, Arguments], Answer],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Answer:
+        """Puts one of the questions in `agentd.plugin.answers` to the plugin of this kind."""
+        try:
+            return question(self.plugins[kind], *args, **kwargs)
+        except PLUGIN_FAULTS as fault:
+            raise PluginFailure(
+                f"the {kind} plugin {self.choices[kind].name!r} failed at {self.node}: {describe_fault(fault)}"
+            ) from fault

@@ -1,0 +1,1 @@
+"""Many Routers in virtual time."""

@@ -1,0 +1,1 @@
+"""The generated gRPC code, and values to and from it."""

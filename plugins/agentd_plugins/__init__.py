@@ -1,0 +1,28 @@
+"""The built-in algorithms, registered like anyone else's, and imported only when chosen."""
+
+from agentd.plugin import hookimpl
+
+
+def _classes(kind: str, *names: str) -> dict[str, str]:
+    """The plugin `a_b` is the class `AB` in the module `a_b` of its kind's folder."""
+    return {name: f"{__name__}.{kind}.{name}:{name.title().replace('_', '')}" for name in names}
+
+
+@hookimpl
+def agentd_aggregation() -> dict[str, str]:
+    return _classes("aggregation", "full_mesh")
+
+
+@hookimpl
+def agentd_trigger() -> dict[str, str]:
+    return _classes("trigger", "threshold", "never")
+
+
+@hookimpl
+def agentd_path() -> dict[str, str]:
+    return _classes("path", "widest_shortest")
+
+
+@hookimpl
+def agentd_admission() -> dict[str, str]:
+    return _classes("admission", "capacity")

@@ -1,0 +1,1 @@
+"""Whether a link takes a call that fits."""

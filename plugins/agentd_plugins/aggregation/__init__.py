@@ -1,0 +1,1 @@
+"""How a leader summarises its group."""

@@ -1,0 +1,1 @@
+"""When a link's free bandwidth is advertised."""
