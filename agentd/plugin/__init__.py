@@ -1,5 +1,6 @@
 """Everything that a plugin's author imports."""
 
+from agentd.maths.mesh import Mesh
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
 from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
 from agentd.model.names import Name
@@ -7,6 +8,7 @@ from agentd.model.qos import COST, DELAY, HOPS, JITTER, Bounds, Metrics, Qos, St
 from agentd.model.view import Route, View
 from agentd.plugin.hooks import hookimpl
 from agentd.plugin.kinds import Admission, Aggregation, Offer, Path, Query, Reading, Trigger
+from agentd.plugin.mesh import MeshAggregation, bypasses
 from agentd.plugin.options import Bandwidth, Duration
 from agentd.plugin.routes import within_bounds
 
@@ -25,6 +27,8 @@ __all__ = [
     "EdgeId",
     "EdgeKind",
     "Interior",
+    "Mesh",
+    "MeshAggregation",
     "Metrics",
     "Name",
     "Offer",
@@ -41,6 +45,7 @@ __all__ = [
     "Vertex",
     "View",
     "arrivals",
+    "bypasses",
     "hookimpl",
     "within_bounds",
 ]

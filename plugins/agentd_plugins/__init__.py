@@ -10,7 +10,19 @@ def _classes(kind: str, *names: str) -> dict[str, str]:
 
 @hookimpl
 def agentd_aggregation() -> dict[str, str]:
-    return _classes("aggregation", "full_mesh")
+    return _classes(
+        "aggregation",
+        "full_mesh",
+        "simple_node",
+        "star",
+        "quasi_stars",
+        "source_simple_node",
+        "source_star",
+        "spanning_tree",
+        "merged_star",
+        "spanner",
+        "shufflenet",
+    )
 
 
 @hookimpl
