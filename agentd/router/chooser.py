@@ -1,0 +1,162 @@
+"""Chooses one call's route at one node, again and again as it learns from crankbacks."""
+
+from itertools import groupby
+
+from agentd.maths.search import Edges, by_metric, least_of_tightest, shortest_path
+from agentd.model.calls import Call, Cause
+from agentd.model.dtl import Dtl, Stack, Step
+from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
+from agentd.model.messages import Block
+from agentd.model.names import Name, beneath
+from agentd.model.qos import HOPS, Metrics
+from agentd.model.view import View
+from agentd.plugin import answers
+from agentd.plugin.kinds import Query
+from agentd.router.crossings import nucleus
+from agentd.router.node import Node
+from agentd.router.views import Views
+
+
+class Chooser:
+    """The source's, as it stands. `Entry` adds what it takes to choose a way across one group."""
+
+    def __init__(self, node: Node, views: Views, call: Call) -> None:
+        self._node = node
+        self._views = views
+        self._call = call
+        self._level = node.levels.top
+        self._goal = call.destination
+        self._budget = call.bounds
+        self._keep_off: frozenset[Name] = frozenset()
+        self._left_out: set[EdgeId] = set()
+        self._measured: dict[EdgeId, Metrics] = {}
+        self._missed: set[Name] = set()
+        """Ports whose parts turned out not to hold the destination."""
+        self._failed: dict[tuple[Step, ...], EdgeId] = {}
+        self.route: Edges = ()
+        self.extra_hops = 0
+
+    def choose(self, now: int) -> Stack | None:
+        view = self._view()
+        targets = self._targets(view)
+        if not targets:
+            return None
+        detours = (
+            {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
+        )
+        while (route := self._search(now, view, targets, self._avoid(view) | detours)) is not None:
+            steps = _steps(route)
+            if self._failed and steps in self._failed:
+                self._left_out.add(self._failed[steps])
+            elif (loop := _revisit(route)) is not None:
+                detours.add(loop)
+            else:
+                fewest = self._views.fewest_hops(self._level)
+                hops = sum(edge.metrics[HOPS] for edge in route)
+                self.extra_hops = max(0, hops - int(min(fewest[target] for target in targets)))
+                self.route = route
+                return self._stack(steps)
+        return None
+
+    def chose(self, step: EdgeId) -> Edge | None:
+        return next((edge for edge in self.route if edge.id.place == step), None)
+
+    def leave_out(self, step: EdgeId) -> None:
+        self._left_out.add(step)
+
+    def learn(self, block: Block) -> None:
+        """From a block at one of the steps of our own route."""
+        self._absorb(block)
+        if block.cause is Cause.UNREACHABLE and block.edge.kind is EdgeKind.LAST_LEG:
+            self._missed.add(block.edge.tail)
+        elif block.leave_out:
+            self._left_out.add(block.edge)
+        # No route is sent twice with the same expected values, whatever the plugin or the peers do.
+        self._failed[_steps(self.route)] = block.edge
+
+    def has_target(self) -> bool:
+        return bool(self._targets(self._view()))
+
+    def bottleneck(self) -> Edge | None:
+        """With no route found: the first edge that is too full on the route that an idle network would give."""
+        view = self._view()
+        source, targets = self._node.name, self._targets(view)
+        if self._budget:
+            route = least_of_tightest(view, source, targets, self._budget)
+        else:
+            route = shortest_path(view, source, targets, by_metric(HOPS))
+        return next((edge for edge in route or () if edge.bandwidth < self._call.bandwidth), None)
+
+    def _search(
+        self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]
+    ) -> Edges | None:
+        query = Query(
+            self._node.name,
+            targets,
+            self._goal,
+            self._call.bandwidth,
+            self._budget,
+            avoid,
+            self._measured.copy(),
+            now,
+        )
+        return self._node.plugins.ask("path", answers.route, view, query)
+
+    def _absorb(self, block: Block) -> tuple[Step, ...]:
+        """Takes what the block says our own steps need, and returns what it says of other choosers' steps."""
+        others = []
+        for step in block.needs:
+            if self.chose(step.edge) is None:
+                others.append(step)
+            else:
+                # An entry node forgets a call between tries, so a later report can be less informed.
+                known = self._measured.get(step.edge, step.expected)
+                self._measured[step.edge] = tuple(map(max, known, step.expected))
+        return tuple(others)
+
+    def _view(self) -> View:
+        view = self._views.for_routes(self._level)
+        return self._views.corrected(view, self._measured) if self._measured else view
+
+    def _targets(self, view: View) -> frozenset[Vertex]:
+        if self._goal in view:
+            return frozenset(vertex for vertex in arrivals(self._goal) if vertex in view)
+        return frozenset(
+            nucleus(part)
+            for part, member in self._views.survey.members.items()
+            if part.group
+            and member.level <= self._level
+            and beneath(self._goal, part.group)
+            and self._missed.isdisjoint(member.nodes)
+        )
+
+    def _avoid(self, view: View) -> frozenset[EdgeId]:
+        avoid = set(self._left_out)
+        for step in self._left_out:
+            if step.kind is EdgeKind.CROSSING:
+                avoid.update(edge.id for edge in view.out(step.tail) if edge.id.place == step)
+        return frozenset(avoid)
+
+    def _stack(self, steps: tuple[Step, ...]) -> Stack:
+        levels = self._node.levels
+        if not levels.top:
+            return (Dtl(levels.groups[0], steps),)
+        lists = groupby(steps, key=lambda step: levels.of_edge(step.edge))
+        return tuple(reversed([Dtl(levels.groups[level], tuple(run)) for level, run in lists]))
+
+
+def _steps(route: Edges) -> tuple[Step, ...]:
+    """Entering and leaving a group by one port is no step: there is nothing to expand."""
+    return tuple(Step(edge.id.place, edge.metrics) for edge in route if edge.id.tail != edge.id.head)
+
+
+def _revisit(route: Edges) -> EdgeId | None:
+    """A port's ways in and out are two vertices, so a loop-free route may still pass its node twice."""
+    seen = set()
+    for edge in route:
+        _, tail, head, _, _ = edge.id
+        if tail != head:
+            if head in seen:
+                return edge.id
+            seen.add(head)
+    return None

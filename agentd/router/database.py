@@ -1,0 +1,85 @@
+"""The link-state database: the newest advert under each key, until it expires."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from agentd.model.adverts import Advert, AdvertKey, NodeState
+from agentd.model.names import Name
+from agentd.router.timers import Timer, Timers
+
+Listener = Callable[[int, AdvertKey, int, bool], None]
+"""Takes the time, the node or part that changed, the level of its scope, and whether the topology did."""
+
+
+@dataclass(slots=True, eq=False)
+class Held:
+    advert: Advert
+    expires: int
+    level: int
+    distance: int = 0
+
+
+class Database:
+    """A *part* is a group under one leader. Its key, with no port, also stands for all its variants."""
+
+    def __init__(self, timers: Timers, listener: Listener) -> None:
+        self.held: dict[AdvertKey, Held] = {}
+        self._summaries: dict[Name, dict[Name, dict[Name, Held]]] = {}
+        """By group, leader and port, without withdrawals."""
+        self._listener = listener
+        self._sweep = Timer(timers, self._drop_expired)
+
+    def report(self, key: AdvertKey) -> NodeState | None:
+        """What a node or a part last said of itself."""
+        held = self.newest(key) if key.group else self.held.get(key)
+        return None if held is None else held.advert.body
+
+    def newest(self, part: AdvertKey) -> Held | None:
+        return max(self.variants(part), key=lambda held: (held.advert.version, held.advert.key), default=None)
+
+    def variants(self, part: AdvertKey) -> Collection[Held]:
+        return self._summaries.get(part.group, {}).get(part.writer, {}).values()
+
+    def parts(self, group: Name) -> list[AdvertKey]:
+        return [AdvertKey(leader, group) for leader in self._summaries.get(group, ())]
+
+    def store(self, now: int, held: Held) -> None:
+        self._replace(now, held.advert.key, held.level, held)
+        self._sweep.no_later_than(held.expires)
+
+    def remove(self, now: int, held: Held) -> None:
+        self._replace(now, held.advert.key, held.level, None)
+
+    def _replace(self, now: int, key: AdvertKey, level: int, held: Held | None) -> None:
+        subject = AdvertKey(key.writer, key.group) if key.port else key
+        before = self.report(subject)
+        if held is None:
+            del self.held[key]
+        else:
+            self.held[key] = held
+        if key.group:
+            self._index(key, held)
+        after = self.report(subject)
+        if before is not None or after is not None:
+            reshaped = before is None or after is None or before.outline != after.outline
+            self._listener(now, subject, level, reshaped)
+
+    def _index(self, key: AdvertKey, held: Held | None) -> None:
+        leaders = self._summaries.setdefault(key.group, {})
+        ports = leaders.setdefault(key.writer, {})
+        if held is not None and held.advert.body is not None:
+            ports[key.port] = held
+            return
+        ports.pop(key.port, None)
+        if not ports:
+            del leaders[key.writer]
+        if not leaders:
+            del self._summaries[key.group]
+
+    def _drop_expired(self, now: int) -> None:
+        # Silently: a flooded purge would start a storm wherever lifetimes differ (RFC 7987).
+        for held in list(self.held.values()):
+            if held.expires <= now:
+                self.remove(now, held)
+            else:
+                self._sweep.no_later_than(held.expires)

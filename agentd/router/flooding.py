@@ -1,0 +1,91 @@
+"""Flooding: each advert goes over every link inside its scope, once, with no acknowledgements."""
+
+from collections.abc import Callable, Iterable
+
+from agentd.model.adverts import Advert
+from agentd.model.messages import BadMessage, Flood
+from agentd.model.units import MILLISECOND
+from agentd.router import variants
+from agentd.router.database import Database, Held
+from agentd.router.links import Link
+from agentd.router.node import Node
+
+HOP_AGE = 10 * MILLISECOND
+"""Taken off a lifetime at every hop, so that a dead node's advert cannot circle for ever."""
+
+
+class Flooding:
+    def __init__(self, node: Node, database: Database, disputes: Callable[[int, Flood], bool]) -> None:
+        self._node = node
+        self._database = database
+        self._disputes = disputes
+
+    def receive(self, now: int, link: Link, flood: Flood) -> None:
+        advert = flood.advert
+        held = self._database.held.get(advert.key)
+        if held is not None and held.advert is advert and flood.distance >= held.distance:
+            return  # the common case in the simulator, where routers share the object
+        level = self._node.levels.of_advert(advert.key) if held is None else held.level
+        if level is None or level < link.level:
+            raise BadMessage(f"the advert of {advert.key.group or advert.key.writer} is outside its scope")
+        if held is not None and not advert.beats(held.advert):
+            if held.advert.beats(advert):
+                self._send_back(now, held, link)
+                return
+            if flood.distance >= held.distance:
+                return
+            new = Held(held.advert, held.expires, level, flood.distance)
+        elif flood.lifetime <= HOP_AGE or (
+            advert.key.writer == self._node.name and self._disputes(now, flood)
+        ):
+            return
+        else:
+            new = Held(advert, now + flood.lifetime - HOP_AGE, level, flood.distance)
+        self._accept(now, new, link)
+
+    def originate(self, now: int, advert: Advert) -> None:
+        level = self._node.levels.of_advert(advert.key)
+        assert level is not None, "a node writes only for itself and its own groups"
+        self._accept(now, Held(advert, now + self._node.config.lifetime, level), None)
+
+    def exchange(self, now: int, link: Link) -> None:
+        """The database exchange is just the queueing of every advert in scope."""
+        for held in self._database.held.values():
+            if held.level >= link.level:
+                self._send(now, held, [link])
+
+    def steer_again(self, now: int, links: list[Link]) -> None:
+        """A change of leader at either end of a link changes which variants may cross it."""
+        for held in self._database.held.values():
+            if variants.is_steered(held.advert):
+                self._send(now, held, links)
+
+    def _accept(self, now: int, new: Held, came_by: Link | None) -> None:
+        displaced: Iterable[Held] | None = ()
+        if new.advert.key.port and variants.is_steered(new.advert):
+            displaced = variants.displaced_by(self._node, self._database, new)
+        if displaced is None:
+            return
+        self._database.store(now, new)
+        for held in displaced:
+            self._database.remove(now, held)
+        self._send(now, new, [link for link in self._node.links_within[new.level] if link is not came_by])
+
+    def _send(self, now: int, held: Held, links: list[Link]) -> None:
+        lifetime = held.expires - now
+        if not links or lifetime <= 0:
+            return
+        floods = self._node.outbox.floods
+        if not variants.is_steered(held.advert):
+            floods.append((links, Flood(held.advert, lifetime)))
+            return
+        for link in links:
+            distance = variants.distance_over(self._node, held, link)
+            if distance is not None:
+                floods.append(([link], Flood(held.advert, lifetime, distance)))
+
+    def _send_back(self, now: int, held: Held, link: Link) -> None:
+        """Even into the group that it came from, whose writer may have restarted with its clock set back."""
+        if held.expires > now:
+            distance = variants.further(held, link) if variants.is_steered(held.advert) else 0
+            self._node.outbox.floods.append(([link], Flood(held.advert, held.expires - now, distance)))

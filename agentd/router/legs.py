@@ -1,0 +1,50 @@
+"""One try of one call, at one node."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from agentd.model.calls import Call
+from agentd.model.dtl import Stack
+from agentd.model.edges import EdgeId
+from agentd.model.messages import Block
+from agentd.model.names import Name
+from agentd.model.qos import Metrics
+from agentd.router.links import Link
+
+if TYPE_CHECKING:
+    from agentd.router.chooser import Chooser
+
+
+class Origin(Protocol):
+    """What stands upstream of a leg at the call's source."""
+
+    def connected(self, now: int, leg: "Leg", spent: Metrics) -> None: ...
+
+    def failed(self, now: int, leg: "Leg", block: Block | None) -> None:
+        """`block` is None if no route was found to begin with."""
+
+
+@dataclass(slots=True, eq=False)
+class Leg:
+    """Reservations belong to legs, never to call ids: two tries of a call may meet and not know it."""
+
+    call: Call
+    visited: tuple[Name, ...]
+    """From the source up to and including this node."""
+    spent: Metrics
+    extra_hops: int
+    retries_left: int
+    crankbacks: int
+    upstream: Link | None = None
+    upstream_reference: int = 0
+    origin: Origin | None = None
+    chooser: "Chooser | None" = None
+    """Set while this node's choice of route, as the source or as a group's entry, may be taken back."""
+    beyond: Stack = ()
+    """The steps after the one that the chooser expands."""
+    downstream: Link | None = None
+    downstream_reference: int = 0
+    step: EdgeId | None = None
+    """The step that `downstream` serves, as its chooser named it."""
+    path: tuple[Name, ...] | None = None
+    """Set once the call is established."""

@@ -1,0 +1,80 @@
+"""A node's own links, and the calls that pass over them."""
+
+from typing import TYPE_CHECKING
+
+from agentd.model.edges import Edge, link_id
+from agentd.model.names import Name
+from agentd.router.config import LinkConfig
+from agentd.router.levels import Levels
+from agentd.router.timers import NEVER
+
+if TYPE_CHECKING:
+    from agentd.router.legs import Leg
+
+
+class Link:
+    """The outgoing direction of one link, and the adjacency over it."""
+
+    __slots__ = (
+        "_carried",
+        "_carried_until",
+        "_next_reference",
+        "capacity",
+        "due",
+        "far_leader",
+        "id",
+        "key",
+        "last_free",
+        "last_value",
+        "legs",
+        "level",
+        "metrics",
+        "neighbor",
+        "reserved",
+        "up",
+    )
+
+    def __init__(self, node: Name, config: LinkConfig, levels: Levels) -> None:
+        self.key = config.key
+        self.neighbor = config.neighbor
+        self.id = link_id(node, config.neighbor, config.id)
+        self.level = levels.of_edge(self.id)
+        self.capacity = config.capacity
+        self.metrics = config.metrics
+        self.up = False
+        self.far_leader: Name = ""
+        self.reserved = 0
+        self.legs: dict[int, Leg] = {}
+        """By reference: the calls that came in over this link, and those that went out."""
+        self.last_free = self.last_value = config.capacity
+        self.due = NEVER
+        self._next_reference = 1 if self.dials else 2
+        self._carried = self._carried_until = 0
+
+    @property
+    def dials(self) -> bool:
+        return self.id.tail < self.neighbor
+
+    @property
+    def free(self) -> int:
+        return self.capacity - self.reserved
+
+    def edge(self, bandwidth: int) -> Edge:
+        return Edge(self.id, self.id.tail, self.neighbor, bandwidth, self.capacity, self.metrics)
+
+    def fresh_reference(self) -> int:
+        """Odd from the end that dials and even from the other, so the two ends never pick the same."""
+        reference = self._next_reference
+        self._next_reference += 2
+        return reference
+
+    def is_neighbors(self, reference: int) -> bool:
+        return reference % 2 != self._next_reference % 2
+
+    def reserve(self, now: int, change: int) -> None:
+        self._carried, self._carried_until = self.carried(now), now
+        self.reserved += change
+
+    def carried(self, now: int) -> int:
+        """Reserved bandwidth summed over time, in bit/s times microseconds."""
+        return self._carried + self.reserved * (now - self._carried_until)

@@ -1,0 +1,51 @@
+"""What the parts of a Router share."""
+
+from random import Random
+
+from agentd.model.calls import CallEvent
+from agentd.model.messages import Flood, Leader, Signal
+from agentd.model.names import Name
+from agentd.plugin.host import Host
+from agentd.router.config import LinkKey, RouterConfig
+from agentd.router.levels import Levels
+from agentd.router.links import Link
+from agentd.router.statistics import Statistics
+from agentd.router.timers import Timers
+
+
+class Outbox:
+    """The Router's output, which the driver empties after each input."""
+
+    def __init__(self) -> None:
+        self.floods: list[tuple[list[Link], Flood | Leader]] = []
+        self.signals: list[tuple[Link, Signal, bool]] = []
+        """With whether the call is a counted one, which a CONNECT or a RELEASE does not say."""
+        self.events: list[CallEvent] = []
+        self.warnings: list[str] = []
+
+
+class Node:
+    def __init__(self, config: RouterConfig, plugins: Host, seed: int) -> None:
+        self.name = config.name
+        self.config = config
+        self.plugins = plugins
+        self.random = Random(f"{seed}/{config.name}/router")
+        self.levels = Levels(config.name, config.flat)
+        self.links: dict[LinkKey, Link] = {}
+        self.links_within: list[list[Link]] = [[] for _ in self.levels.groups]
+        """For each level, the links that are up and stay inside its group."""
+        self.leaders: list[Name] = [config.name] * self.levels.top
+        """For each level but the root, who leads this node's part of the group."""
+        self.timers = Timers()
+        self.outbox = Outbox()
+        self.statistics = Statistics()
+
+    @property
+    def up_links(self) -> list[Link]:
+        return self.links_within[-1]
+
+    def sort_links(self) -> None:
+        up = [link for _, link in sorted(self.links.items()) if link.up]
+        self.links_within = [
+            [link for link in up if link.level <= level] for level in range(len(self.levels.groups))
+        ]

@@ -1,0 +1,70 @@
+"""Admits calls to a node's own links, against their true state."""
+
+from agentd.model.calls import Cause
+from agentd.model.dtl import Step
+from agentd.model.edges import BUNDLE, EdgeId
+from agentd.model.messages import Block
+from agentd.model.qos import add, within
+from agentd.plugin import answers
+from agentd.plugin.kinds import Offer
+from agentd.router.advertiser import Advertiser
+from agentd.router.legs import Leg
+from agentd.router.links import Link
+from agentd.router.node import Node
+from agentd.router.views import Views
+
+
+class Reservations:
+    def __init__(self, node: Node, views: Views, advertiser: Advertiser) -> None:
+        self._node = node
+        self._views = views
+        self._advertiser = advertiser
+
+    def link_for(self, leg: Leg, step: EdgeId) -> Link | None:
+        """The link that a step names. Of a bundle, one that fits: the least in what is bounded, else the widest."""
+        if step.label != BUNDLE:
+            link = self._node.links.get((step.head, step.label))
+            return link if link is not None and link.up else None
+        call = leg.call
+
+        def rank(link: Link) -> tuple[bool, float, int]:
+            spent = zip(add(leg.spent, link.metrics), call.bounds, strict=False)
+            used = max((amount / (bound or 0.5) for amount, bound in spent if bound is not None), default=0)
+            return link.free < call.bandwidth, used, -link.free
+
+        return min(
+            (link for link in self._node.up_links if link.neighbor == step.head), key=rank, default=None
+        )
+
+    def refusal(self, now: int, leg: Leg, link: Link, step: EdgeId, extra_hops: int) -> Block | None:
+        call, free = leg.call, link.free
+        if call.bounds and not within(add(leg.spent, link.metrics), call.bounds):
+            return Block(Cause.BOUND, step, leave_out=False, needs=(Step(step, link.metrics),))
+        if call.bandwidth > free:
+            return Block(Cause.BANDWIDTH, step)
+        offer = Offer(
+            now, call.bandwidth, free, link.capacity, extra_hops, link.id, (call.source, call.destination)
+        )
+        return (
+            None
+            if self._node.plugins.ask("admission", answers.admit, offer)
+            else Block(Cause.ADMISSION, step)
+        )
+
+    def reserve(self, now: int, leg: Leg, link: Link, step: EdgeId) -> None:
+        leg.downstream, leg.downstream_reference, leg.step = link, link.fresh_reference(), step
+        link.legs[leg.downstream_reference] = leg
+        if not leg.call.probe:
+            self._change(now, link, leg.call.bandwidth)
+
+    def free(self, now: int, leg: Leg) -> None:
+        link, leg.downstream = leg.downstream, None
+        if link is not None:
+            del link.legs[leg.downstream_reference]
+            if not leg.call.probe:
+                self._change(now, link, -leg.call.bandwidth)
+
+    def _change(self, now: int, link: Link, change: int) -> None:
+        link.reserve(now, change)
+        self._views.revalue_own_links()
+        self._advertiser.bandwidth_changed(now, link)

@@ -1,0 +1,207 @@
+"""SETUP, CONNECT and RELEASE, hop by hop, with crankback."""
+
+from agentd.model.calls import Cause
+from agentd.model.dtl import Stack, advanced, next_step
+from agentd.model.edges import EdgeKind
+from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
+from agentd.model.qos import add
+from agentd.router.chooser import Chooser
+from agentd.router.entry import Entry
+from agentd.router.legs import Leg
+from agentd.router.links import Link
+from agentd.router.node import Node
+from agentd.router.reservations import Reservations
+from agentd.router.statistics import Failure, FailureKind
+from agentd.router.views import Views
+
+
+class Signalling:
+    def __init__(self, node: Node, views: Views, reservations: Reservations) -> None:
+        self._node = node
+        self._views = views
+        self._reservations = reservations
+
+    def on_setup(self, now: int, link: Link, setup: Setup) -> None:
+        node, call = self._node, setup.call
+        level = self._check(link, setup)
+        visited = (*setup.visited, node.name)
+        leg = Leg(call, visited, setup.spent, setup.extra_hops, setup.retries_left, setup.crankbacks)
+        leg.upstream, leg.upstream_reference = link, setup.reference
+        link.legs[setup.reference] = leg
+        if call.destination == node.name:
+            leg.path = visited
+            self._send(link, leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks))
+        elif level is not None:
+            leg.beyond = advanced(setup.stack)
+            leg.chooser = Entry(node, self._views, leg, next_step(setup.stack), level)
+            self.route(now, leg, fresh=True)
+        elif block := self._forward(now, leg, setup.stack, leg.extra_hops):
+            self._turn_back(now, leg, block, fresh=True)
+
+    def on_connect(self, now: int, link: Link, connect: Connect) -> None:
+        leg = link.legs.get(connect.reference)
+        if leg is None:  # it crossed our RELEASE on the wire
+            return
+        if link.is_neighbors(connect.reference) or leg.path is not None:
+            raise BadMessage("a CONNECT answers no SETUP of ours")
+        if connect.path[: len(leg.visited)] != leg.visited or connect.path[-1] != leg.call.destination:
+            raise BadMessage("a CONNECT's path is not that of its call")
+        leg.path, leg.crankbacks, leg.chooser, leg.beyond = connect.path, connect.crankbacks, None, ()
+        if leg.upstream is not None:
+            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:]))
+        elif leg.origin is not None:
+            leg.origin.connected(now, leg, connect.spent)
+
+    def on_release(self, now: int, link: Link, release: Release) -> None:
+        leg = link.legs.get(release.reference)
+        if leg is None:  # it crossed our own RELEASE on the wire
+            return
+        if link.is_neighbors(release.reference):
+            self.release(now, leg)
+        elif release.block is None:
+            self._lose_downstream(now, leg)
+        else:
+            leg.retries_left = min(leg.retries_left, release.block.retries_left)
+            leg.crankbacks = release.block.crankbacks
+            self._come_back(now, leg, release.block, fresh=False)
+
+    def link_fell(self, now: int, link: Link) -> None:
+        for reference, leg in list(link.legs.items()):
+            if link.is_neighbors(reference):
+                self.release(now, leg)
+            else:
+                self._lose_downstream(now, leg)
+
+    def evict(self, now: int, leg: Leg) -> None:
+        """Sends a call back to its source to be routed again, as if its outgoing link had failed."""
+        if leg.downstream is not None:
+            self._send(leg.downstream, leg, Release(leg.downstream_reference))
+            self._lose_downstream(now, leg)
+
+    def release(self, now: int, leg: Leg) -> None:
+        """Ends a leg and all that lies downstream of it."""
+        if leg.upstream is not None:
+            del leg.upstream.legs[leg.upstream_reference]
+        if leg.downstream is not None:
+            self._send(leg.downstream, leg, Release(leg.downstream_reference))
+            self._reservations.free(now, leg)
+
+    def route(self, now: int, leg: Leg, fresh: bool, block: Block | None = None) -> None:
+        """Tries the chooser's routes until one leaves this node. `block` is what ended the last try.
+
+        `fresh` says that no crankback has been counted yet for whatever stops the call here.
+        """
+        chooser = leg.chooser
+        assert chooser is not None
+        while block is None or self._may_retry(leg, chooser, block):
+            stack = chooser.choose(now)
+            if stack is None:
+                break
+            if block is not None and block.cause is not Cause.UNREACHABLE:
+                leg.retries_left -= 1
+            block = self._forward(now, leg, leg.beyond + stack, leg.extra_hops + chooser.extra_hops)
+            if block is None:
+                return
+        if isinstance(chooser, Entry):
+            restated = chooser.restate(block)
+            if fresh:
+                self._remember(now, FailureKind.CRANKBACK, leg, restated)
+            self._turn_back(now, leg, restated, fresh)
+        elif leg.origin is not None:
+            leg.origin.failed(now, leg, block)
+
+    def _may_retry(self, leg: Leg, chooser: Chooser, block: Block) -> bool:
+        chooser.learn(block)
+        return leg.retries_left > 0 or block.cause is Cause.UNREACHABLE
+
+    def _check(self, link: Link, setup: Setup) -> int | None:
+        """Returns the level of the group that the SETUP enters here, if it does."""
+        name = self._node.name
+        if not link.is_neighbors(setup.reference) or setup.reference in link.legs:
+            raise BadMessage(f"a SETUP has the reference {setup.reference}, which is not the sender's to use")
+        if setup.visited[-1] != link.neighbor or name in setup.visited:
+            raise BadMessage("a SETUP's visited nodes do not lead here, or have been here before")
+        if setup.call.destination == name:
+            return None
+        if not setup.stack or (step := next_step(setup.stack).edge).tail != name:
+            raise BadMessage("a SETUP's route does not go on from here")
+        if step.kind is EdgeKind.LINK:
+            return None
+        level = self._node.levels.of_group(step.label)
+        if level is None or step.head == name:
+            raise BadMessage(f"a SETUP's step {step} cannot be expanded here")
+        return level
+
+    def _forward(self, now: int, leg: Leg, stack: Stack, extra_hops: int) -> Block | None:
+        step = next_step(stack).edge
+        link = self._reservations.link_for(leg, step)
+        if link is None or link.neighbor in leg.visited:
+            block: Block | None = Block(Cause.LINK_DOWN if link is None else Cause.NO_ROUTE, step)
+        else:
+            block = self._reservations.refusal(now, leg, link, step, extra_hops)
+        if block is not None:
+            self._remember(
+                now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link
+            )
+            if link is not None:
+                self._node.statistics.tallies[leg.call.counted].blocked_at[link.id] += 1
+            return block
+        assert link is not None
+        self._reservations.reserve(now, leg, link, step)
+        spent = add(leg.spent, link.metrics)
+        setup = Setup(
+            leg.downstream_reference,
+            leg.call,
+            advanced(stack),
+            leg.visited,
+            spent,
+            extra_hops,
+            leg.retries_left,
+            leg.crankbacks,
+        )
+        self._send(link, leg, setup)
+        return None
+
+    def _lose_downstream(self, now: int, leg: Leg) -> None:
+        assert leg.step is not None
+        block = Block(Cause.LINK_DOWN, leg.step)
+        if leg.path is None and leg.chooser is None:
+            self._remember(now, FailureKind.CRANKBACK, leg, block)
+        self._come_back(now, leg, block, fresh=leg.path is None)
+
+    def _come_back(self, now: int, leg: Leg, block: Block, fresh: bool) -> None:
+        self._reservations.free(now, leg)
+        if leg.path is None:
+            self._node.statistics.tallies[leg.call.counted].wasted_hops += 1
+        chooser = leg.chooser
+        if chooser is not None and (chosen := chooser.chose(block.edge)) is not None:
+            kind = FailureKind.REFUSED if fresh else FailureKind.CRANKBACK
+            advertised = None if chosen.id.kind is EdgeKind.LAST_LEG else chosen.bandwidth
+            self._node.statistics.failures.append(
+                Failure(now, kind, leg.call, block.cause, block.edge, advertised)
+            )
+            self.route(now, leg, fresh, block)
+        else:
+            self._turn_back(now, leg, chooser.pass_on(block) if isinstance(chooser, Entry) else block, fresh)
+
+    def _turn_back(self, now: int, leg: Leg, block: Block, fresh: bool) -> None:
+        if leg.upstream is None:
+            if leg.origin is not None:
+                leg.origin.failed(now, leg, block)
+            return
+        if fresh:
+            leg.crankbacks += 1
+            self._node.statistics.tallies[leg.call.counted].crankbacks += 1
+        del leg.upstream.legs[leg.upstream_reference]
+        block = block._replace(retries_left=leg.retries_left, crankbacks=leg.crankbacks)
+        self._send(leg.upstream, leg, Release(leg.upstream_reference, block))
+
+    def _remember(
+        self, now: int, kind: FailureKind, leg: Leg, block: Block, link: Link | None = None
+    ) -> None:
+        known = () if link is None else (link.last_value, link.free)
+        self._node.statistics.failures.append(Failure(now, kind, leg.call, block.cause, block.edge, *known))
+
+    def _send(self, link: Link, leg: Leg, signal: Signal) -> None:
+        if link.up:
+            self._node.outbox.signals.append((link, signal, leg.call.counted))

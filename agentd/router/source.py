@@ -1,0 +1,168 @@
+"""A call's life at its source: set-up, time-out, rerouting, and its end."""
+
+from agentd.model.calls import Call, CallEvent, CallState, Cause, Change
+from agentd.model.edges import EdgeId, EdgeKind
+from agentd.model.messages import Block
+from agentd.model.names import Name
+from agentd.model.qos import ZERO, Metrics
+from agentd.model.units import MILLISECOND
+from agentd.router.chooser import Chooser
+from agentd.router.legs import Leg
+from agentd.router.node import Node
+from agentd.router.signalling import Signalling
+from agentd.router.statistics import Failure, FailureKind
+from agentd.router.timers import NEVER, Timer
+from agentd.router.views import Views
+
+REROUTING_PAUSES = (100 * MILLISECOND, 400 * MILLISECOND)
+"""Just after a failure the view is at its worst, and still counts the call's own old path as taken.
+So a call that finds no new path tries again after about these pauses before it is dropped."""
+
+
+class Source:
+    def __init__(self, node: Node, views: Views, signalling: Signalling) -> None:
+        self.node = node
+        self.views = views
+        self.signalling = signalling
+        self.calls: dict[str, OwnCall] = {}
+
+    def place(self, now: int, call: Call, holding: int | None) -> None:
+        if call.source != self.node.name:
+            raise ValueError(f"the call's source is {call.source}, not {self.node.name}")
+        if call.destination == self.node.name:
+            raise ValueError(f"{self.node.name} cannot call itself; name another node")
+        if call.id in self.calls:
+            raise ValueError(f"{self.node.name} already has a call with the id {call.id}")
+        own = self.calls[call.id] = OwnCall(self, call, now, NEVER if holding is None else now + holding)
+        own.attempt(now)
+
+
+class OwnCall:
+    __slots__ = (
+        "_ends",
+        "_leg",
+        "_pauses",
+        "_source",
+        "_started",
+        "_timer",
+        "call",
+        "path",
+        "spent",
+        "state",
+    )
+
+    def __init__(self, source: Source, call: Call, now: int, ends: int) -> None:
+        self._source = source
+        self.call = call
+        self.state = CallState.SETUP
+        self.path: tuple[Name, ...] | None = None
+        self.spent: Metrics | None = None
+        self._started = now
+        self._ends = ends
+        self._leg: Leg | None = None
+        self._pauses = 0
+        self._timer = Timer(source.node.timers, self._on_timer)
+
+    def attempt(self, now: int, failed: EdgeId | None = None) -> None:
+        node = self._source.node
+        chooser = Chooser(node, self._source.views, self.call)
+        if failed is not None:
+            chooser.leave_out(failed)
+        self._leg = Leg(
+            self.call, (node.name,), ZERO, 0, node.config.max_crankbacks, 0, origin=self, chooser=chooser
+        )
+        self._wait_until(now + node.config.setup_timeout)
+        self._source.signalling.route(now, self._leg, fresh=True)
+
+    def release(self, now: int) -> None:
+        """A call in set-up still gets its outcome, and ends as soon as it is established."""
+        self._ends = now
+        if self.state is not CallState.SETUP:
+            self.abandon(now)
+
+    def abandon(self, now: int) -> None:
+        leg = self._let_go(now)
+        if self.state is CallState.ESTABLISHED:
+            self._finish(CallEvent(Change.RELEASED, self.call))
+        else:
+            self._refuse(now, leg, Cause.LINK_DOWN)
+
+    def connected(self, now: int, leg: Leg, spent: Metrics) -> None:
+        change = Change.ESTABLISHED if self.state is CallState.SETUP else Change.REROUTED
+        self.state, self.path, self.spent = CallState.ESTABLISHED, leg.path, spent
+        event = CallEvent(change, self.call, leg.path, spent, None, leg.crankbacks, True, now - self._started)
+        self._source.node.outbox.events.append(event)
+        self._timer.clear()
+        if self._ends <= now:
+            self.abandon(now)
+        else:
+            self._timer.no_later_than(self._ends)
+
+    def failed(self, now: int, leg: Leg, block: Block | None) -> None:
+        self._leg = None
+        node = self._source.node
+        if self.state is CallState.ESTABLISHED:
+            self.state, self.path, self.spent = CallState.REROUTING, None, None
+            self._started, self._pauses = now, 0
+            node.outbox.events.append(CallEvent(Change.REROUTING, self.call, cause=Cause.LINK_DOWN))
+            self.attempt(now, block.edge if block else None)
+        elif self.state is CallState.REROUTING and self._pauses < len(REROUTING_PAUSES):
+            # At random, so that the calls of a full trunk do not all come back at once.
+            self._wait_until(now + round(REROUTING_PAUSES[self._pauses] * node.random.uniform(0.5, 1.5)))
+            self._pauses += 1
+        else:
+            self._explain(now, leg, block)
+
+    def _explain(self, now: int, leg: Leg, block: Block | None) -> None:
+        chooser = leg.chooser
+        assert chooser is not None
+        if not chooser.has_target():
+            self._refuse(now, leg, Cause.UNREACHABLE)
+        elif block is not None and block.cause is not Cause.UNREACHABLE:
+            edge = chooser.chose(block.edge)
+            known = edge is not None and edge.id.kind is not EdgeKind.LAST_LEG
+            self._refuse(now, leg, block.cause, block.edge, edge.bandwidth if edge and known else None)
+        elif (full := chooser.bottleneck()) is not None:
+            self._source.node.statistics.tallies[self.call.counted].blocked_at[full.id.place] += 1
+            self._refuse(now, leg, Cause.NO_ROUTE, full.id.place, full.bandwidth)
+        else:
+            self._refuse(now, leg, Cause.NO_ROUTE)
+
+    def _refuse(
+        self,
+        now: int,
+        leg: Leg | None,
+        cause: Cause,
+        edge: EdgeId | None = None,
+        advertised: int | None = None,
+    ) -> None:
+        first = self.state is CallState.SETUP
+        kind, change = (
+            (FailureKind.BLOCKED, Change.BLOCKED) if first else (FailureKind.DROPPED, Change.DROPPED)
+        )
+        self._source.node.statistics.failures.append(Failure(now, kind, self.call, cause, edge, advertised))
+        crankbacks = leg.crankbacks if leg else 0
+        routed = bool(leg and leg.chooser and leg.chooser.route)
+        self._finish(CallEvent(change, self.call, None, None, cause, crankbacks, routed, now - self._started))
+
+    def _wait_until(self, deadline: int) -> None:
+        self._timer.set(deadline if self.state is CallState.SETUP else min(deadline, self._ends))
+
+    def _on_timer(self, now: int) -> None:
+        if self.state is not CallState.SETUP and self._ends <= now:
+            self.abandon(now)
+        elif self._leg is None:
+            self.attempt(now)
+        else:
+            self._refuse(now, self._let_go(now), Cause.TIMEOUT)
+
+    def _let_go(self, now: int) -> Leg | None:
+        leg, self._leg = self._leg, None
+        if leg is not None:
+            self._source.signalling.release(now, leg)
+        return leg
+
+    def _finish(self, event: CallEvent) -> None:
+        self._timer.clear()
+        del self._source.calls[self.call.id]
+        self._source.node.outbox.events.append(event)

@@ -1,0 +1,49 @@
+"""What a Router counts, and what it remembers of recent failures."""
+
+from collections import Counter, deque
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from agentd.model.calls import Call, Cause
+from agentd.model.edges import EdgeId
+
+REMEMBERED_FAILURES = 200
+
+
+class FailureKind(StrEnum):
+    REFUSED = "refused"
+    """This node's own link refused a route that this node had chosen."""
+    CRANKBACK = "crankback"
+    """A SETUP turned back here, or came back here to be routed again."""
+    BLOCKED = "blocked"
+    DROPPED = "dropped"
+
+
+class Failure(NamedTuple):
+    time: int
+    kind: FailureKind
+    call: Call
+    cause: Cause
+    edge: EdgeId | None
+    advertised: int | None = None
+    free: int | None = None
+    """Known only for this node's own links."""
+
+
+@dataclass(slots=True)
+class Tally:
+    crankbacks: int = 0
+    wasted_hops: int = 0
+    blocked_at: Counter[EdgeId] = field(default_factory=Counter)
+
+
+class Statistics:
+    def __init__(self) -> None:
+        self.tallies = (Tally(), Tally())
+        """Indexed by `Call.counted`."""
+        self.failures: deque[Failure] = deque(maxlen=REMEMBERED_FAILURES)
+        self.topology_changes = 0
+        self.adverts_written = 0
+        self.overtakings = 0
+        self.undecodable_summaries = 0

@@ -1,0 +1,168 @@
+"""Keeps a node's views in step with its database, doing no work until one is asked for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
+
+from agentd.maths.search import by_metric, shortest_tree
+from agentd.model.adverts import AdvertKey, NodeState, Summary
+from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, leaving
+from agentd.model.qos import HOPS, Metrics
+from agentd.model.view import View
+from agentd.router import crossings
+from agentd.router.database import Database
+from agentd.router.node import Node
+from agentd.router.survey import Survey
+from agentd.router.variants import nearness
+
+
+class _Kept:
+    def __init__(self, members: set[AdvertKey], links: set[EdgeId]) -> None:
+        self.members = members
+        self.links = links
+        self.out: dict[Vertex, Sequence[Edge]] = {}
+        self.view = View(self.out)
+        self.stale = set(members)
+        self.fewest_hops: Mapping[Vertex, float] | None = None
+
+
+class Views:
+    def __init__(self, node: Node, database: Database, decoded: crossings.Decoded) -> None:
+        self._node = node
+        self._database = database
+        self._decoded = decoded
+        self._own = AdvertKey(node.name)
+        self._survey: Survey | None = None
+        self._kept: dict[tuple[int, bool], _Kept] = {}
+        self._stamps = count(1)
+
+    def reshape(self) -> None:
+        self._survey = None
+        self._kept.clear()
+
+    def revalue(self, key: AdvertKey) -> None:
+        for kept in self._kept.values():
+            kept.stale.add(key)
+
+    def revalue_own_links(self) -> None:
+        self.revalue(self._own)
+
+    @property
+    def survey(self) -> Survey:
+        if self._survey is None:
+            node = self._node
+            leaders = tuple(link.far_leader for link in node.up_links)
+            own = NodeState(node.config.priority, self._own_links(), leaders)
+            self._survey = Survey(node.name, own, node.levels, self._database)
+        return self._survey
+
+    def for_routes(self, level: int) -> View:
+        """Inside one of this node's groups, with its own links exact and no way back into an inner group."""
+        return self._current(level, True).view
+
+    def for_summary(self, level: int) -> View:
+        """All of one of this node's groups, with advertised values only."""
+        return self._current(level, False).view
+
+    def fewest_hops(self, level: int) -> Mapping[Vertex, float]:
+        """From this node to each vertex of `for_routes`, whatever the load."""
+        kept = self._current(level, True)
+        if kept.fewest_hops is None:
+            kept.fewest_hops = shortest_tree(kept.view, self._node.name, by_metric(HOPS)).value
+        return kept.fewest_hops
+
+    def corrected(self, view: View, measured: Mapping[EdgeId, Metrics]) -> View:
+        """A copy for one call, in which what its crankbacks learnt replaces what was advertised."""
+        out = {vertex: view.out(vertex) for vertex in view.vertices()}
+        for place, metrics in measured.items():
+            edge = view.edge(place)
+            if edge is not None:
+                out[edge.tail] = tuple(_corrected(out[edge.tail], place, metrics))
+        return View(out, view.topology, next(self._stamps))
+
+    def _own_links(self) -> tuple[Edge, ...]:
+        return tuple(link.edge(link.capacity - link.reserved) for link in self._node.up_links)
+
+    def _current(self, level: int, for_routes: bool) -> _Kept:
+        kept = self._kept.get((level, for_routes))
+        if kept is None:
+            kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
+        if kept.stale:
+            for key in kept.stale:
+                if key not in kept.members:
+                    continue
+                if key.group:
+                    self._read_part(kept, key)
+                else:
+                    self._read_node(kept, key, exact=for_routes and key == self._own)
+            kept.stale.clear()
+            kept.view.version = next(self._stamps)
+        return kept
+
+    def _lay_out(self, level: int, for_routes: bool) -> _Kept:
+        survey = self.survey
+        kept = _Kept(
+            {key for key, member in survey.members.items() if member.level <= level},
+            {
+                link
+                for link, at in survey.links.items()
+                if at <= level and not (for_routes and survey.returns(link))
+            },
+        )
+        # The vertices are entered in order, so that no plugin sees the order of a set.
+        for key in sorted(kept.members):
+            nodes = survey.members[key].nodes
+            vertices = (*nodes, *map(leaving, nodes), crossings.nucleus(key)) if key.group else nodes
+            kept.out.update(dict.fromkeys(vertices, ()))
+        kept.view.topology = next(self._stamps)
+        return kept
+
+    def _read_node(self, kept: _Kept, key: AdvertKey, exact: bool) -> None:
+        report = None if exact else self._database.report(key)
+        if report is not None and report.link_ids <= kept.links:
+            kept.out[key.writer] = report.links
+        else:
+            links = self._own_links() if report is None else report.links
+            kept.out[key.writer] = tuple(edge for edge in links if edge.id in kept.links)
+
+    def _read_part(self, kept: _Kept, part: AdvertKey) -> None:
+        newest = self._database.report(part)
+        assert isinstance(newest, Summary)
+        ports = self.survey.members[part].nodes
+        held = self._variants(part, newest)
+        for port in ports:
+            key, summary = held.get(port) or next(iter(held.values()))
+            row = crossings.decode(self._node, key, summary, self._decoded).starting_at(port)
+            if len(ports) < len(newest.ports):
+                row = tuple(
+                    edge for edge in row if edge.id.kind is EdgeKind.LAST_LEG or edge.id.head in ports
+                )
+            old = kept.out[port]
+            if row is not old and [edge.id for edge in row] != [edge.id for edge in old]:
+                kept.view.topology = next(self._stamps)
+            kept.out[port] = row
+        exits: dict[Vertex, list[Edge]] = {}
+        for edge in newest.links:
+            if edge.id in kept.links and edge.id.tail in ports:
+                exits.setdefault(edge.tail, []).append(edge)
+        kept.out.update((vertex, tuple(edges)) for vertex, edges in exits.items())
+
+    def _variants(self, part: AdvertKey, newest: Summary) -> dict[str, tuple[AdvertKey, Summary]]:
+        """By port, the nearest first. Those that list other ports than the newest are left over."""
+        variants = {}
+        for held in sorted(self._database.variants(part), key=nearness):
+            key, _, summary = held.advert
+            if isinstance(summary, Summary) and summary.ports == newest.ports:
+                variants[key.port] = key, summary
+        return variants
+
+
+def _corrected(edges: Sequence[Edge], place: EdgeId, metrics: Metrics) -> Iterator[Edge]:
+    # Among several crossings of one pair, the least that was measured is only a floor for each.
+    several = sum(edge.id.place == place for edge in edges) > 1
+    for edge in edges:
+        if edge.id.place != place:
+            yield edge
+        else:
+            yield edge._replace(
+                metrics=tuple(map(max, metrics, edge.metrics)) if several else metrics, stretch=None
+            )

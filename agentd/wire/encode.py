@@ -1,0 +1,121 @@
+"""Values to protobuf."""
+
+from collections.abc import Mapping
+
+from agentd.model.adverts import NodeState, Summary
+from agentd.model.calls import Cause
+from agentd.model.edges import Edge, EdgeId, EdgeKind
+from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Setup
+from agentd.model.names import DEFAULT_LINK_ID, Name
+from agentd.model.qos import Metrics, Qos
+from agentd.wire import peer_pb2 as pb
+
+PROTOCOL_VERSION = 1
+CAUSES: Mapping[Cause, pb.Block.Cause.ValueType] = {
+    cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause
+}
+KINDS: Mapping[EdgeKind, pb.Step.Kind.ValueType] = {
+    kind: pb.Step.Kind.Value(f"KIND_{kind.name}") for kind in EdgeKind
+}
+
+
+def encode(message: Message) -> bytes:
+    """A batch of one. Protobuf merges messages that are joined, so these add up to a larger batch."""
+    batch = pb.Batch()
+    out = batch.messages.add()
+    match message:
+        case Setup():
+            _setup(out.setup, message)
+        case Connect():
+            connect = out.connect
+            connect.reference, connect.crankbacks = message.reference, message.crankbacks
+            connect.path.extend(message.path)
+            connect.spent.extend(message.spent)
+        case Release():
+            out.release.reference = message.reference
+            if message.block is not None:
+                _block(out.release.block, message.block)
+        case Flood():
+            _flood(out.flood, message)
+        case Leader():
+            out.leader = message.name
+    return batch.SerializeToString()
+
+
+def _setup(out: pb.Setup, setup: Setup) -> None:
+    out.reference, out.extra_hops = setup.reference, setup.extra_hops
+    out.retries_left, out.crankbacks = setup.retries_left, setup.crankbacks
+    out.visited.extend(setup.visited)
+    out.spent.extend(setup.spent)
+    call = out.call
+    call.id, _, call.destination, call.bandwidth, bounds, call.counted, call.probe = setup.call
+    for field, bound in zip(("max_delay", "max_jitter", "max_cost"), bounds, strict=False):
+        if bound is not None:
+            setattr(call, field, bound)
+    for group, steps, active in setup.stack:
+        dtl = out.stack.add(group=group, active=active)
+        for edge, expected in steps:
+            _step(dtl.steps.add(), edge, expected)
+
+
+def _step(out: pb.Step, edge: EdgeId, expected: Metrics) -> None:
+    out.tail, out.head = edge.tail, edge.head
+    if edge.kind or edge.label != DEFAULT_LINK_ID:
+        out.kind, out.label = KINDS[edge.kind], edge.label
+    out.expected.extend(expected)
+
+
+def _block(out: pb.Block, block: Block) -> None:
+    out.cause, out.leave_out = CAUSES[block.cause], block.leave_out
+    out.retries_left, out.crankbacks = block.retries_left, block.crankbacks
+    _step(out.step, block.edge, ())
+    for edge, needed in block.needs:
+        _step(out.needs.add(), edge, needed)
+
+
+def _flood(out: pb.Flood, flood: Flood) -> None:
+    (out.writer, out.group, out.port), (out.boot, out.counter), body = flood.advert
+    out.lifetime, out.distance = flood.lifetime, flood.distance
+    if isinstance(body, Summary):
+        _summary(out.summary, body)
+    elif body is not None:
+        out.node.SetInParent()
+        _state(out.node, body, {})
+
+
+def _state(out: pb.NodeState | pb.Summary, state: NodeState, ports: Mapping[Name, int]) -> None:
+    out.priority = state.priority
+    for edge, far_leader in zip(state.links, state.far_leaders, strict=True):
+        _, tail, head, label, _ = edge.id
+        link = out.links.add(port=ports.get(tail, 0), neighbor=head, far_leader=far_leader)
+        if label != DEFAULT_LINK_ID:
+            link.id = label
+        _qos(link.qos, edge)
+
+
+def _summary(out: pb.Summary, summary: Summary) -> None:
+    ports = {port: index for index, port in enumerate(summary.ports)}
+    _state(out, summary, ports)
+    out.keep, out.revision = summary.keep, summary.revision
+    out.ports.extend(summary.ports)
+    out.mean.extend(summary.mean)
+    out.variance.extend(summary.variance)
+    interior = summary.interior
+    out.interior.decoder, out.interior.data = interior.decoder, interior.data
+    _qos(out.interior.default, interior.default)
+    for port, inward, outward in interior.spokes:
+        spoke = out.interior.spokes.add(port=ports[port])
+        _qos(spoke.inward, inward)
+        _qos(spoke.outward, outward)
+    for entry, exit_, qos in interior.bypasses:
+        _qos(out.interior.bypasses.add(entry=ports[entry], exit=ports[exit_]).qos, qos)
+    if interior.stretch_rule is not None:
+        out.interior.stretch_weights.extend(interior.stretch_rule.weights)
+        out.interior.stretch_conservative = interior.stretch_rule.conservative
+
+
+def _qos(out: pb.Qos, qos: Qos | Edge) -> None:
+    out.bandwidth, out.capacity = qos.bandwidth, qos.capacity
+    out.metrics.extend(qos.metrics)
+    if isinstance(qos, Qos):
+        out.stretch = qos.stretch
