@@ -55,7 +55,9 @@ def _quantity(parse: Callable[[str], float], example: str) -> BeforeValidator:
 
 
 def _text_schema(kind: str, example: str) -> WithJsonSchema:
-    return WithJsonSchema({"anyOf": [{"type": "string"}, {"const": 0}], "format": kind, "examples": [example]})
+    return WithJsonSchema(
+        {"anyOf": [{"type": "string"}, {"const": 0}], "format": kind, "examples": [example]}
+    )
 
 
 Bandwidth = Annotated[int, _quantity(units.parse_bandwidth, "5Mbps"), _text_schema("bandwidth", "5Mbps")]
@@ -69,19 +71,36 @@ NodeName = Annotated[
 ]
 
 
+_FORMATS: dict[object, Callable[[int], str]] = {
+    "bandwidth": units.format_bandwidth,
+    "time-span": units.format_duration,
+}
+
+
 class _SchemaWithUnits(GenerateJsonSchema):
     def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
         described = super().default_schema(schema)
-        default = described.get("default")
-        if default is None or isinstance(default, dict):
+        if described.get("default") is None:
             described.pop("default", None)
-        elif described.get("format") == "bandwidth":
-            described["default"] = units.format_bandwidth(default)
-        elif described.get("format") == "time-span":
-            described["default"] = units.format_duration(default)
+        else:
+            described["default"] = _with_unit(described["default"], described)
         return described
+
+
+def _with_unit(value: Any, described: JsonSchemaValue) -> Any:
+    for choice in (described, *described.get("anyOf", ())):
+        if choice.get("format") in _FORMATS and isinstance(value, int):
+            return _FORMATS[choice["format"]](value)
+    return value
 
 
 def json_schema(settings: type[Settings]) -> dict[str, Any]:
     """With the defaults written as a file would have them."""
     return settings.model_json_schema(schema_generator=_SchemaWithUnits)
+
+
+def as_written(settings: Settings) -> dict[str, Any]:
+    """Every value, the defaults too, as a file would have it."""
+    properties = json_schema(type(settings))["properties"]
+    values = settings.model_dump(mode="json", by_alias=True, fallback=str)
+    return {key: _with_unit(value, properties.get(key, {})) for key, value in values.items()}

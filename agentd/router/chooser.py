@@ -34,6 +34,7 @@ class Chooser:
         """Ports whose parts turned out not to hold the destination."""
         self._failed: dict[tuple[Step, ...], EdgeId] = {}
         self.route: Edges = ()
+        self.stack: Stack = ()
         self.extra_hops = 0
 
     def choose(self, now: int) -> Stack | None:
@@ -53,9 +54,9 @@ class Chooser:
             else:
                 fewest = self._views.fewest_hops(self._level)
                 hops = sum(edge.metrics[HOPS] for edge in route)
-                self.extra_hops = max(0, hops - int(min(fewest[target] for target in targets)))
-                self.route = route
-                return self._stack(steps)
+                self.extra_hops = max(0, hops - int(min(fewest.get(target, hops) for target in targets)))
+                self.route, self.stack = route, self._stack(steps)
+                return self.stack
         return None
 
     def chose(self, step: EdgeId) -> Edge | None:

@@ -53,14 +53,7 @@ Decoded = dict[AdvertKey, Crossings]
 """The summary last decoded under each key. Simulated routers share one, as they share the adverts."""
 
 
-def decode(node: Node, key: AdvertKey, summary: Summary, decoded: Decoded) -> Crossings:
-    known = decoded.get(key)
-    if known is None or known.summary is not summary:
-        known = decoded[key] = Crossings(key, summary, _table(node, key, summary))
-    return known
-
-
-def _table(node: Node, key: AdvertKey, summary: Summary) -> Table:
+def table_of(node: Node, key: AdvertKey, summary: Summary) -> Table:
     interior = summary.interior
     if not interior.decoder:
         return complex_node(interior)
@@ -70,8 +63,8 @@ def _table(node: Node, key: AdvertKey, summary: Summary) -> Table:
         return answers.decode(scheme, interior.data, summary.ports)
     except PLUGIN_FAULTS as fault:
         node.statistics.undecodable_summaries += 1
+        what = f"the summary of {key.group} cannot be decoded as {quoted(interior.decoder)}"
         node.outbox.warnings.append(
-            f"the summary of {key.group} cannot be decoded as {quoted(interior.decoder)}, "
-            f"so its default crossing is used: {describe_fault(fault)}"
+            ("summary", f"{what}; its default crossing is used: {describe_fault(fault)}")
         )
         return {}

@@ -28,7 +28,7 @@ class Election:
         self._top = node.levels.top
         self._reshaped_from = self._top
         levels = range(self._top)
-        self.summarisers = [Summariser(node, views, writer, level, self._unsettled) for level in levels]
+        self._summarisers = [Summariser(node, views, writer, level, self._unsettled) for level in levels]
         self._handovers = [Timer(node.timers, partial(self._hand_over, level)) for level in levels]
         self._in_office = [False] * self._top
         self._rewrite = False
@@ -46,7 +46,7 @@ class Election:
             self._review.no_later_than(now + REVIEW_DELAY)
         for around in range(level, self._top):
             if self._in_office[around]:
-                self.summarisers[around].load_changed(now)
+                self._summarisers[around].load_changed(now)
 
     def rewrite(self, now: int) -> None:
         self._rewrite = True
@@ -77,10 +77,10 @@ class Election:
         everything, self._rewrite = self._rewrite, False
         for level in range(lowest, self._top):
             if self._in_office[level]:
-                self.summarisers[level].write(now, reshaped=True, everything=everything)
+                self._summarisers[level].topology_changed(now, everything)
 
     def _take_stock(self, now: int, level: int, led: bool, leads: bool) -> None:
-        handover, summariser = self._handovers[level], self.summarisers[level]
+        handover, summariser = self._handovers[level], self._summarisers[level]
         settle = self._node.config.settle
         if leads and not self._in_office[level] and not (led and handover.running):
             # A summary that still stands in must not be left stale while we wait.
@@ -99,4 +99,4 @@ class Election:
             self._reshaped_from = min(self._reshaped_from, level)
             self._review.set(now)
         else:
-            self.summarisers[level].withdraw(now)
+            self._summarisers[level].withdraw(now)

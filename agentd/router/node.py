@@ -21,7 +21,8 @@ class Outbox:
         self.signals: list[tuple[Link, Signal, bool]] = []
         """With whether the call is a counted one, which a CONNECT or a RELEASE does not say."""
         self.events: list[CallEvent] = []
-        self.warnings: list[str] = []
+        self.warnings: list[tuple[str, str]] = []
+        """Each with a word for its subject, by which a driver can limit their rate."""
 
 
 class Node:

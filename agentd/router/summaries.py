@@ -1,20 +1,18 @@
 """What a leader says of its group, and when."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from statistics import fmean, pvariance
 
-from agentd.maths.search import Tree, by_metric, shortest_tree, widest_tree
 from agentd.model.adverts import AdvertKey, NodeState, Summary
-from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, arrivals, leaving
+from agentd.model.edges import EdgeId, EdgeKind
 from agentd.model.interior import Interior, Variants
-from agentd.model.names import Name
-from agentd.model.qos import ZERO, Metrics, Qos
+from agentd.model.qos import ZERO, Qos
 from agentd.model.units import MILLISECOND
-from agentd.model.view import View
 from agentd.plugin import answers
 from agentd.plugin.kinds import Reading
 from agentd.router.advertiser import next_due
+from agentd.router.border import Border, Spread, Widths
+from agentd.router.crossings import table_of
 from agentd.router.node import Node
 from agentd.router.timers import NEVER, Timer
 from agentd.router.views import Views
@@ -23,8 +21,8 @@ from agentd.router.writer import Writer
 NO_CROSSING = Interior(Qos(0, 0, ZERO))
 RETRY = 10 * MILLISECOND
 
-Widths = dict[EdgeId, tuple[int, int]]
-"""The bandwidth and the capacity of each outside link, and of the widest way between each pair of ports."""
+Summaries = dict[AdvertKey, Summary]
+"""One summary, or a variant for each port."""
 
 
 class Summariser:
@@ -38,11 +36,12 @@ class Summariser:
         self._writer = writer
         self._level = level
         self._unsettled = unsettled
-        self.group = node.levels.groups[level]
-        self.written: dict[AdvertKey, Summary] = {}
+        self.written: Summaries = {}
         self._revision = 0
-        self._spread: tuple[Metrics, tuple[float, ...]] = (ZERO, ())
+        self._spread: Spread = (ZERO, ())
         self._widths: Widths = {}
+        self._promised: Widths = {}
+        """What the summary last said of each pair of ports, if for some pair that was less than the widest."""
         self._last_sent = self._last_looked = 0
         self._look = Timer(node.timers, self._look_at_load)
 
@@ -50,40 +49,19 @@ class Summariser:
         if self.written:
             self._look.no_later_than(max(now, self._last_looked + self._node.config.summary_interval))
 
-    def write(self, now: int, reshaped: bool, everything: bool = False) -> None:
-        """Sends what has changed. `reshaped` says that the topology or a configured value may have."""
-        links, far_leaders, ports = self._border()
-        if not ports:
+    def topology_changed(self, now: int, everything: bool) -> None:
+        """Sends at once whatever the summary now says differently, or else `everything`."""
+        border = self._border()
+        if not border.ports:
             self.withdraw(now)
             return
-        view = self._views.for_summary(self._level)
-        if reshaped or not self.written:
-            self._spread = _spread(view, ports)
-        interiors, keep = self._interiors(view, ports)
-        priority = self._node.config.priority
-        summaries = {
-            AdvertKey(self._node.name, self.group, port): Summary(
-                priority, links, far_leaders, ports, interior, *self._spread, keep
-            )
-            for port, interior in interiors.items()
-        }
-        changed = {key: summary for key, summary in summaries.items() if summary != self.written.get(key)}
-        if changed and reshaped:
+        self._spread = border.spread(self._views.for_summary(self._level))
+        summaries = self._compose(border)
+        if summaries != self.written:
             self._revision += 1
-        if everything or (changed and keep):
-            changed = summaries
-        if changed:
-            bodies: dict[AdvertKey, NodeState | None] = {
-                key: replace(summary, revision=self._revision) for key, summary in changed.items()
-            }
-            # The withdrawals go last, so that nobody is left without a summary in between.
-            bodies.update((key, None) for key in self.written if key not in summaries)
-            self.written = summaries
-            self._writer.publish(now, bodies)
-        if changed or not reshaped:
-            self._widths = self._measure(view, links, ports)
-            self._last_sent = self._last_looked = now
-            self._look_again(now, self._due(now, self._widths, just_sent=True))
+        elif not everything:
+            return
+        self._send(now, border, summaries, everything)
 
     def pause(self) -> None:
         self._look.clear()
@@ -94,89 +72,86 @@ class Summariser:
             gone, self.written = self.written, {}
             self._writer.publish(now, dict.fromkeys(gone))
 
-    def _border(self) -> tuple[tuple[Edge, ...], tuple[Name, ...], tuple[Name, ...]]:
-        outside = sorted(self._views.survey.outside_links(self._level))
-        if self._node.plugins.plugins["aggregation"].options.aggregate_links:
-            outside = _bundled(outside)
-        links = tuple(edge._replace(tail=leaving(edge.id.tail)) for edge, _ in outside)
-        return links, tuple(leader for _, leader in outside), tuple(sorted({edge.id.tail for edge in links}))
+    def _border(self) -> Border:
+        bundle = self._node.plugins.plugins["aggregation"].options.aggregate_links
+        return Border.of(
+            self._node.levels.groups[self._level], self._views.survey.outside_links(self._level), bundle
+        )
 
-    def _interiors(self, view: View, ports: Sequence[Name]) -> tuple[dict[Name, Interior], int]:
-        if len(ports) == 1:
-            return {"": NO_CROSSING}, 0
-        answer = self._node.plugins.ask("aggregation", answers.summarise, view, ports)
-        if isinstance(answer, Variants):
-            return dict(answer.interiors), answer.keep or 0
-        return {"": answer}, 0
+    def _compose(self, border: Border) -> Summaries:
+        node = self._node
+        group, links, far_leaders, ports = border
+        answer: Interior | Variants = NO_CROSSING
+        if len(ports) > 1:
+            answer = node.plugins.ask(
+                "aggregation", answers.summarise, self._views.for_summary(self._level), ports
+            )
+        interiors, keep = answer if isinstance(answer, Variants) else ({"": answer}, None)
+        return {
+            AdvertKey(node.name, group, port): Summary(
+                node.config.priority, links, far_leaders, ports, interior, *self._spread, keep or 0
+            )
+            for port, interior in interiors.items()
+        }
+
+    def _send(self, now: int, border: Border, summaries: Summaries, everything: bool = False) -> None:
+        changed = {key: summary for key, summary in summaries.items() if summary != self.written.get(key)}
+        if everything or any(summary.keep for summary in changed.values()):
+            changed = summaries
+        bodies: dict[AdvertKey, NodeState | None] = {
+            key: replace(summary, revision=self._revision) for key, summary in changed.items()
+        }
+        # The withdrawals go last, so that nobody is left without a summary in between.
+        bodies.update((key, None) for key in self.written if key not in summaries)
+        self.written = summaries
+        self._writer.publish(now, bodies)
+        self._widths = border.widths(self._views.for_summary(self._level))
+        promised = self._promises(border, summaries)
+        self._promised = (
+            promised if any(promised[pair][0] < self._widths[pair][0] for pair in promised) else {}
+        )
+        self._last_sent = self._last_looked = now
+        self._look_again(now, self._due(now, self._widths, self._widths, just_sent=True))
 
     def _look_at_load(self, now: int) -> None:
         if self._unsettled():
             self._look.set(now + RETRY)
             return
         self._last_looked = now
-        links, _, ports = self._border()
-        due = self._due(now, self._measure(self._views.for_summary(self._level), links, ports))
-        if due <= now:
-            self.write(now, reshaped=False)
-        else:
-            self._look_again(now, due)
+        border = self._border()
+        due = self._due(now, border.widths(self._views.for_summary(self._level)), self._widths)
+        if due <= now or self._promised:
+            # A crossing that stands for one path can fill and empty while the widest way stays as it
+            # was. Unless the trigger hears of that too, an idle group can look full until its refresh.
+            summaries = self._compose(border)
+            if due > now:
+                due = min(due, self._due(now, self._promises(border, summaries), self._promised))
+            if due <= now:
+                self._send(now, border, summaries)
+                return
+        self._look_again(now, due)
 
     def _look_again(self, now: int, due: int) -> None:
         self._look.clear()
         self._look.no_later_than(max(due, now + self._node.config.summary_interval))
 
-    def _due(self, now: int, widths: Widths, just_sent: bool = False) -> int:
+    def _promises(self, border: Border, summaries: Summaries) -> Widths:
+        promised = {}
+        for key, summary in summaries.items():
+            table = table_of(self._node, key, summary)
+            for entry, exit_ in border.pairs():
+                if key.port in ("", entry):
+                    widest = max(table.get((entry, exit_), (summary.interior.default,)))
+                    promised[EdgeId(EdgeKind.CROSSING, entry, exit_, key.group)] = (
+                        widest.bandwidth,
+                        widest.capacity,
+                    )
+        return promised
+
+    def _due(self, now: int, widths: Widths, last: Widths, just_sent: bool = False) -> int:
         soonest = NEVER
         for edge, (width, capacity) in widths.items():
-            last = self._widths.get(edge, (0, 0))[0]
-            reading = Reading(now, width, capacity, last, last, self._last_sent)
+            before = last.get(edge, (0, 0))[0]
+            reading = Reading(now, width, max(width, capacity), before, before, self._last_sent)
             soonest = min(soonest, next_due(self._node, reading, just_sent))
         return soonest
-
-    def _measure(self, view: View, links: Iterable[Edge], ports: Sequence[Name]) -> Widths:
-        widths = {edge.id: (edge.bandwidth, edge.capacity) for edge in links}
-        for entry in ports:
-            tree = widest_tree(view, entry)
-            for exit_ in ports:
-                if exit_ != entry:
-                    width, end = max(_reached(tree, exit_))
-                    capacity = min(edge.capacity for edge in tree.path_to(end))
-                    widths[EdgeId(EdgeKind.CROSSING, entry, exit_, self.group)] = (
-                        int(width),
-                        max(capacity, int(width)),
-                    )
-        return widths
-
-
-def _reached(tree: Tree, port: Name) -> list[tuple[float, str]]:
-    return [(tree.value[vertex], vertex) for vertex in arrivals(port) if vertex in tree.value]
-
-
-def _spread(view: View, ports: Sequence[Name]) -> tuple[Metrics, tuple[float, ...]]:
-    """The mean and the variance of the least of each metric, over the pairs of ports."""
-    means, variances = [], []
-    for metric in range(len(ZERO)):
-        trees = {entry: shortest_tree(view, entry, by_metric(metric)) for entry in ports}
-        least = [
-            min(_reached(trees[entry], exit_))[0] for entry in ports for exit_ in ports if exit_ != entry
-        ]
-        means.append(round(fmean(least or [0])))
-        variances.append(float(pvariance(least or [0])))
-    return tuple(means), tuple(variances)
-
-
-def _bundled(outside: Iterable[tuple[Edge, Name]]) -> list[tuple[Edge, Name]]:
-    """Link aggregation (Korkmaz §1). A call is not split over links, so the bundle is as wide as its widest."""
-    bundles: dict[EdgeId, tuple[Edge, Name]] = {}
-    for edge, leader in outside:
-        bundle = edge.id._replace(label=BUNDLE)
-        if bundle in bundles:
-            other = bundles[bundle][0]
-            edge = edge._replace(
-                id=bundle,
-                bandwidth=max(edge.bandwidth, other.bandwidth),
-                capacity=max(edge.capacity, other.capacity),
-                metrics=tuple(map(min, edge.metrics, other.metrics)),
-            )
-        bundles[bundle] = edge, leader
-    return list(bundles.values())

@@ -79,6 +79,13 @@ class Views:
                 out[edge.tail] = tuple(_corrected(out[edge.tail], place, metrics))
         return View(out, view.topology, next(self._stamps))
 
+    def decoded(self, key: AdvertKey, summary: Summary) -> crossings.Crossings:
+        known = self._decoded.get(key)
+        if known is None or known.summary is not summary:
+            table = crossings.table_of(self._node, key, summary)
+            known = self._decoded[key] = crossings.Crossings(key, summary, table)
+        return known
+
     def _own_links(self) -> tuple[Edge, ...]:
         return tuple(link.edge(link.capacity - link.reserved) for link in self._node.up_links)
 
@@ -131,7 +138,7 @@ class Views:
         held = self._variants(part, newest)
         for port in ports:
             key, summary = held.get(port) or next(iter(held.values()))
-            row = crossings.decode(self._node, key, summary, self._decoded).starting_at(port)
+            row = self.decoded(key, summary).starting_at(port)
             if len(ports) < len(newest.ports):
                 row = tuple(
                     edge for edge in row if edge.id.kind is EdgeKind.LAST_LEG or edge.id.head in ports

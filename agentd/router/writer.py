@@ -75,7 +75,6 @@ class Writer:
 
     def _warn(self, what: str) -> None:
         self._node.statistics.overtakings += 1
-        self._node.outbox.warnings.append(
-            f"{self._node.name} met an advert under its name {what}. "
-            f"Its clock went back, or, if this repeats, another agent is also named {self._node.name}"
-        )
+        name = self._node.name
+        cause = f"its clock went back, or, if this repeats, another agent is also named {name}"
+        self._node.outbox.warnings.append(("name", f"{name} met an advert under its name {what}: {cause}"))

@@ -1,0 +1,116 @@
+"""An agent's own file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+
+from agentd.config.address import Address
+from agentd.config.document import Document
+from agentd.config.plugins import load_registry, select
+from agentd.config.settings import (
+    DEFAULT_CAPACITY,
+    DEFAULT_DELAY,
+    Capacity,
+    Cost,
+    LinkId,
+    Priority,
+    Shared,
+    empty_as,
+)
+from agentd.model.names import DEFAULT_LINK_ID, beneath
+from agentd.plugin.host import Choice
+from agentd.plugin.options import Duration, NodeName, Settings, mistake
+from agentd.plugin.registry import Registry
+from agentd.router.config import LinkConfig, RouterConfig
+
+HostPort = Annotated[
+    Address, PlainValidator(Address.parse), WithJsonSchema({"type": "string", "examples": ["127.0.0.1:7001"]})
+]
+
+
+class AgentLink(Settings):
+    """The outgoing direction of a link. The neighbour's file describes the other."""
+
+    neighbor: NodeName
+    address: HostPort
+    """Where the neighbour listens."""
+    id: LinkId = DEFAULT_LINK_ID
+    """Tells parallel links apart; the same at both ends."""
+    capacity: Capacity = DEFAULT_CAPACITY
+    delay: Duration = DEFAULT_DELAY
+    jitter: Duration = 0
+    cost: Cost = 1
+    up: bool = True
+    """False keeps the link down."""
+
+    def config(self) -> LinkConfig:
+        return LinkConfig(self.neighbor, self.capacity, (self.delay, self.jitter, self.cost, 1), self.id)
+
+
+class AgentFile(Shared):
+    """The configuration of one agent, for `agentd run`."""
+
+    node: NodeName
+    listen: HostPort
+    """For the peer and control services."""
+    metrics: HostPort | None = None
+    """Where Prometheus scrapes."""
+    insecure: bool = False
+    """Allows listening beyond loopback, where anyone who can connect can place calls and pose as a neighbour."""
+    priority: Priority = 0
+    """The highest leads its groups; names break ties."""
+    flat: bool = False
+    """Ignores the dots in names. All agents of a network must agree."""
+    seed: int | None = None
+    """For the plugins' random choices. By default it differs with each start."""
+    links: Annotated[list[AgentLink], empty_as([])] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.listen.is_loopback and not self.insecure:
+            raise mistake(
+                f"{self.listen} is beyond loopback, and the services have no authentication; "
+                "listen on 127.0.0.1, or add `insecure: true` on a network that you trust",
+                "listen",
+            )
+        if self.metrics == self.listen:
+            raise mistake("this is the `listen` address too; give the metrics another port", "metrics")
+        seen = set()
+        for index, link in enumerate(self.links):
+            if link.neighbor.lower() == self.node.lower():
+                raise mistake(
+                    "a node cannot be its own neighbour; name the other end", "links", index, "neighbor"
+                )
+            if beneath(link.neighbor, self.node) or beneath(self.node, link.neighbor):
+                both = min(self.node, link.neighbor, key=len)
+                raise mistake(
+                    f"{both} would be both a node and a group; rename one", "links", index, "neighbor"
+                )
+            if (link.neighbor, link.id) in seen:
+                raise mistake(
+                    f"a second link to {link.neighbor}; give each parallel link its own `id`", "links", index
+                )
+            seen.add((link.neighbor, link.id))
+        return self
+
+
+class AgentConfig(NamedTuple):
+    file: AgentFile
+    router: RouterConfig
+    registry: Registry
+    choices: Mapping[str, Choice]
+
+
+def read_agent_file(path: Path) -> AgentConfig:
+    document = Document.read(path)
+    if isinstance(document.data, dict) and "topology" in document.data:
+        raise document.error(("topology",), f"this is a lab file; run it with `agentd lab up {path}`")
+    file = document.validate(AgentFile)
+    registry = load_registry(document, file.extra_plugins)
+    selection = select(document, ("plugins",), registry, file.plugins)
+    links = tuple(link.config() for link in file.links)
+    return AgentConfig(
+        file, file.router_config(file.node, links, file.priority, file.flat), registry, selection.choices
+    )

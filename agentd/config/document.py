@@ -1,0 +1,168 @@
+"""A file's contents with their places, so that any later check can say where a mistake is."""
+
+import re
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from agentd.config import yaml_text
+from agentd.config.errors import InputError
+from agentd.model.names import quoted
+from agentd.plugin.options import Location
+
+Model = TypeVar("Model", bound=BaseModel)
+
+MOST_MISTAKES = 10
+_KEY_PART = re.compile(r"\.?([^.\[\]=]+)|\[([^\[\]]+)\]")
+_EXPECTED = {
+    "dict": "keys and values, like {key: value}",
+    "model": "keys and values, like {key: value}",
+    "list": "a list, like [a, b]",
+    "tuple": "a list, like [a, b]",
+    "string": "one word",
+    "int": "a whole number, like 4",
+    "float": "a number, like 0.5",
+    "finite": "a number, like 0.5",
+    "bool": "true or false",
+}
+_LIMITS = {
+    "greater_than": "more than",
+    "greater_than_equal": "at least",
+    "less_than": "less than",
+    "less_than_equal": "at most",
+}
+
+
+class Document:
+    def __init__(
+        self, source: str, data: Any, lines: yaml_text.Lines | None = None, folder: Path = Path()
+    ) -> None:
+        self.source = source
+        self.data = data
+        self.folder = folder
+        """Paths in the document count from here."""
+        self._lines = lines or {}
+        self._overrides: dict[Location, str] = {}
+
+    @classmethod
+    def read(cls, path: Path) -> "Document":
+        try:
+            data, lines = yaml_text.parse(yaml_text.read_text(path))
+        except yaml_text.YamlMistake as mistake:
+            raise InputError(f"{path}:{mistake.line}: {mistake}") from None
+        return cls(str(path), data, lines, path.parent)
+
+    def place(self, where: Location) -> str:
+        """Like `lab.yaml:6: topology.links[1].delay`, or the flag that set it."""
+        key = format_key(where)
+        for end in range(len(where), -1, -1):
+            if where[:end] in self._overrides:
+                return f"--set {self._overrides[where[:end]]}"
+            if where[:end] in self._lines:
+                return f"{self.source}:{self._lines[where[:end]]}" + (f": {key}" if key else "")
+        return f"{self.source}: {key}" if key else self.source
+
+    def error(self, where: Location, message: str) -> InputError:
+        return InputError(f"{self.place(where)}: {message}")
+
+    def validate(self, model: type[Model]) -> Model:
+        return self.validate_part(model, self.data, ())
+
+    def validate_part(self, model: type[Model], data: Any, where: Location) -> Model:
+        try:
+            return model.model_validate(data)
+        except ValidationError as invalid:
+            errors = invalid.errors(include_url=False)
+        lines = list(
+            dict.fromkeys(self._describe(where, data, error) for error in errors[: 50 * MOST_MISTAKES])
+        )
+        more = (
+            [f"{self.source}: more mistakes follow; mend these first"] if len(lines) > MOST_MISTAKES else []
+        )
+        raise InputError("\n".join(lines[:MOST_MISTAKES] + more))
+
+    def _describe(self, base: Location, data: Any, error: ErrorDetails) -> str:
+        where: Location = base
+        # Validators turn one value into a range or a list; the place is the value that was written.
+        for part in (*error["loc"], *error.get("ctx", {}).get("where", ())):
+            if not _has(data, part):
+                break
+            where, data = (*where, part), data[part]
+        return f"{self.place(where)}: {_message(error)}"
+
+    def override(self, setting: str) -> None:
+        """Applies one `--set KEY=VALUE`."""
+        key, equals, text = setting.partition("=")
+        parts = list(_KEY_PART.finditer(key))
+        if (
+            not equals
+            or not 0 < len(parts) < yaml_text.MAX_DEPTH
+            or "".join(part[0] for part in parts) != key
+        ):
+            raise InputError(f"--set {quoted(setting)}: write KEY=VALUE, like plugins.trigger.change=0.2")
+        try:
+            value, _ = yaml_text.parse(text)
+            self.data = self._with(self.data, (), [part[1] or part[2] for part in parts], value, setting)
+        except (yaml_text.YamlMistake, ValueError) as mistake:
+            raise InputError(f"--set {setting}: {mistake}") from None
+
+    def _with(self, data: Any, where: Location, parts: list[str], value: Any, setting: str) -> Any:
+        """A copy, because aliases share what they stand for."""
+        if not parts:
+            self._lines = {place: line for place, line in self._lines.items() if place[: len(where)] != where}
+            self._overrides[where] = setting
+            return value
+        part = parts[0]
+        if isinstance(data, list):
+            if not (part.isascii() and part.isdigit() and int(part) < len(data)):
+                raise ValueError(f"{format_key(where)} has {len(data)} items; index them from [0]")
+            items = list(data)
+            items[int(part)] = self._with(data[int(part)], (*where, int(part)), parts[1:], value, setting)
+            return items
+        if isinstance(data, str):
+            if where[-2:-1] != ("plugins",):
+                raise ValueError(f"{format_key(where)} is a single value, and has no {quoted(part)}")
+            data = {"use": data}
+        if data is None and where:
+            self._overrides[where] = setting
+        data = data or {}
+        return {**data, part: self._with(data.get(part), (*where, part), parts[1:], value, setting)}
+
+
+def format_key(where: Location) -> str:
+    parts = (
+        f".{part}" if re.fullmatch(r"[A-Za-z_][\w-]{0,60}", str(part)) else _indexed(part) for part in where
+    )
+    return "".join(parts).removeprefix(".")
+
+
+def _indexed(part: str | int) -> str:
+    return f"[{part}]" if re.fullmatch(r"[\w.-]{1,60}", str(part)) else f"[{quoted(part)}]"
+
+
+def _has(data: Any, part: str | int) -> bool:
+    if isinstance(data, list):
+        return isinstance(part, int) and part < len(data)
+    return isinstance(data, dict) and part in data
+
+
+def _message(error: ErrorDetails) -> str:
+    kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "missing":
+        return f"`{error['loc'][-1]}` is missing; add it"
+    if kind in ("mistake", "value_error"):
+        return str(context.get("message") or context["error"])
+    if kind in _LIMITS:
+        return f"{given} is out of range; it must be {_LIMITS[kind]} {_number(next(iter(context.values())))}"
+    if kind in ("literal_error", "enum"):
+        return f"{quoted(given)} is not a choice; use {context['expected']}"
+    if expected := _EXPECTED.get(kind.partition("_")[0]):
+        found = "nothing" if given is None else quoted(given)
+        return f"expected {expected}, but found {found}"
+    return f"{error['msg']}, but found {quoted(given)}"
+
+
+def _number(limit: object) -> str:
+    return f"{limit:g}" if isinstance(limit, float) else str(limit)

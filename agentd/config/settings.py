@@ -1,0 +1,114 @@
+"""The sections that an agent's file and a lab file share."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+
+from agentd.model.names import LINK_ID_PATTERN, Name, check_link_id, quoted, suggestion
+from agentd.model.units import MAX_COST, MILLISECOND, SECOND, format_duration
+from agentd.plugin.kinds import KINDS
+from agentd.plugin.options import Bandwidth, Duration, Settings, mistake
+from agentd.router.config import LinkConfig, RouterConfig
+
+DEFAULT_CAPACITY = 100_000_000
+DEFAULT_DELAY = MILLISECOND
+_ROUTER = RouterConfig("", ())
+
+
+def _above_zero(amount: int) -> int:
+    if amount <= 0:
+        raise ValueError("it must be more than 0")
+    return amount
+
+
+def _at_least(least: int) -> AfterValidator:
+    def check(duration: int) -> int:
+        if duration < least:
+            raise ValueError(
+                f"{format_duration(duration)} is too short; the least is {format_duration(least)}"
+            )
+        return duration
+
+    return AfterValidator(check)
+
+
+def _plugin_section(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return {} if given is None else given
+    section = {}
+    for kind, setting in given.items():
+        if kind not in KINDS:
+            raise mistake(f"unknown kind of plugin {quoted(kind)}; {suggestion(kind, KINDS)}", kind)
+        section[kind] = {"use": setting} if isinstance(setting, str) else setting
+        if not isinstance(section[kind], dict) or not isinstance(section[kind].get("use", ""), str):
+            raise mistake("expected a plugin's name, or {use: name, option: value}", kind)
+    return section
+
+
+def empty_as(empty: Any) -> BeforeValidator:
+    """A section whose lines are all commented out is as good as none."""
+    return BeforeValidator(lambda given: empty if given is None else given)
+
+
+Capacity = Annotated[Bandwidth, AfterValidator(_above_zero)]
+Span = Annotated[Duration, AfterValidator(_above_zero)]
+Cost = Annotated[int, Field(ge=0, le=MAX_COST)]
+Priority = Annotated[int, Field(ge=0, lt=2**32)]
+LinkId = Annotated[
+    str,
+    AfterValidator(check_link_id),
+    WithJsonSchema({"type": ["string", "number"], "pattern": f"^{LINK_ID_PATTERN}$"}),
+]
+_PLUGIN_SCHEMA = {"type": ["string", "object"], "properties": {"use": {"type": "string"}}}
+PluginSection = Annotated[
+    dict[str, dict[str, Any]],
+    BeforeValidator(_plugin_section),
+    WithJsonSchema(
+        {"type": "object", "properties": dict.fromkeys(KINDS, _PLUGIN_SCHEMA), "additionalProperties": False}
+    ),
+]
+
+
+class Signalling(Settings):
+    max_crankbacks: int = Field(_ROUTER.max_crankbacks, ge=0, le=10_000)
+    """How often a call may be routed again after a block, at all levels together."""
+
+
+class Timers(Settings):
+    dead: Annotated[Duration, _at_least(100 * MILLISECOND)] = 4 * SECOND
+    """A neighbour that is silent for this long is taken to be down."""
+    refresh: Annotated[Duration, _at_least(10 * MILLISECOND)] = _ROUTER.refresh
+    """Adverts are written afresh this often."""
+    lifetime: Span = _ROUTER.lifetime
+    """An advert that is not refreshed is dropped after this long."""
+    setup_timeout: Span = _ROUTER.setup_timeout
+    """A source releases a call that has had no answer for this long."""
+    settle: Duration = _ROUTER.settle
+    """A new leader waits this long before it writes its group's summary."""
+    summary_interval: Span = _ROUTER.summary_interval
+    """A summary follows changes of load at most this often."""
+
+    @model_validator(mode="after")
+    def _refreshed_in_time(self) -> Self:
+        if self.refresh >= self.lifetime:
+            raise mistake(
+                f"adverts would expire after {format_duration(self.lifetime)}, before their refresh at "
+                f"{format_duration(self.refresh)}; make `refresh` about half of `lifetime`",
+                "refresh",
+            )
+        return self
+
+
+class Shared(Settings):
+    extra_plugins: Annotated[list[str], empty_as([])] = Field(default_factory=list)
+    """Further plugins: module names, or paths of Python files, which count from this file's folder."""
+    plugins: PluginSection = Field(default_factory=dict)
+    """For each kind, a plugin's name, or {use: name, option: value}. `agentd plugins` lists them."""
+    signalling: Signalling = Field(default_factory=Signalling)
+    timers: Timers = Field(default_factory=Timers)
+
+    def router_config(
+        self, name: Name, links: tuple[LinkConfig, ...], priority: int, flat: bool
+    ) -> RouterConfig:
+        timers = self.timers.model_dump(exclude={"dead"})
+        return RouterConfig(name, links, priority, flat, self.signalling.max_crankbacks, **timers)

@@ -1,0 +1,203 @@
+"""One link's adjacency: dialling, the opening of a stream, and what comes over it."""
+
+import asyncio
+import time
+from typing import TYPE_CHECKING
+
+import grpc
+
+from agentd.config.agent_file import AgentLink
+from agentd.daemon.logs import log
+from agentd.daemon.stream import Pipe, Stream
+from agentd.daemon.transport import CHANNEL_OPTIONS, target
+from agentd.model.messages import BadMessage
+from agentd.model.names import quoted
+from agentd.model.units import seconds
+from agentd.router.links import Link
+from agentd.wire import peer_pb2 as pb
+from agentd.wire.decode import decode, parse_batch
+from agentd.wire.encode import PROTOCOL_VERSION
+
+if TYPE_CHECKING:
+    from agentd.daemon.agent import Agent
+
+PEER_SERVICE = pb.DESCRIPTOR.services_by_name["Peer"].full_name
+FIRST_PAUSE, LONGEST_PAUSE = 0.05, 1.0
+LEAST_OPENING_TIME = 2.0
+
+
+class Refusal(Exception):
+    """Why two ends cannot be adjacent, in words that make sense at both."""
+
+
+async def read_opening(pipe: Pipe, patience: float) -> pb.Open:
+    data = await asyncio.wait_for(pipe.read(), patience)
+    try:
+        batch = parse_batch(data if isinstance(data, bytes) else b"")
+    except BadMessage as bad:
+        raise Refusal(str(bad)) from None
+    if not batch.HasField("open"):
+        raise Refusal("the stream did not start with an Open")
+    if batch.open.protocol_version != PROTOCOL_VERSION:
+        raise Refusal(
+            f"protocol versions {batch.open.protocol_version} and {PROTOCOL_VERSION} cannot work together; "
+            "upgrade the older agent"
+        )
+    return batch.open
+
+
+class Adjacency:
+    def __init__(self, agent: "Agent", link: Link, settings: AgentLink) -> None:
+        self._agent = agent
+        self.link = link
+        self.settings = settings
+        self.stream: Stream | None = None
+        self.since = time.monotonic()
+        self.reason = f"waiting for {link.neighbor} to " + ("answer" if link.dials else "dial")
+        self.falls = self.bad_messages = 0
+        self._dialler: asyncio.Task[None] | None = None
+
+    @property
+    def state(self) -> str:
+        return "up" if self.stream else "down" if self.settings.up else "disabled"
+
+    def start(self) -> None:
+        if self.link.dials and self.settings.up and self._dialler is None:
+            self._dialler = asyncio.create_task(self._keep_dialling())
+
+    def stop(self, reason: str) -> None:
+        self.fall(reason)
+        if self._dialler is not None:
+            self._dialler.cancel()
+            self._dialler = None
+
+    def fall(self, reason: str) -> None:
+        stream, self.stream = self.stream, None
+        if stream is None:
+            return
+        stream.end(reason)
+        self.falls += 1
+        self.since, self.reason = time.monotonic(), reason
+        self._log(f"is down: {reason}")
+        self._agent.router.link_down(self._agent.now(), self.link)
+        self._agent.flush()
+
+    def check(self, opening: pb.Open) -> None:
+        router = self._agent.router
+        if (opening.node, opening.neighbor, opening.link_id) != (
+            self.link.neighbor,
+            router.name,
+            self.link.id.label,
+        ):
+            raise Refusal(
+                f"{quoted(opening.node)} answered in place of {self.link.neighbor}; check the link's address"
+            )
+        if opening.flat != router.node.config.flat:
+            raise Refusal(
+                f"only one of {router.name} and {opening.node} has `flat: true`; set it alike on both"
+            )
+        if not self.settings.up or self._agent.stopping:
+            raise Refusal(f"the link is turned off at {router.name}")
+
+    def opening(self) -> bytes:
+        agent = self._agent
+        opening = pb.Open(
+            protocol_version=PROTOCOL_VERSION,
+            node=agent.router.name,
+            neighbor=self.link.neighbor,
+            link_id=self.link.id.label,
+            boot=agent.boot,
+            flat=agent.config.file.flat,
+            dead=agent.config.file.timers.dead,
+        )
+        return pb.Batch(open=opening).SerializeToString()
+
+    async def carry(self, pipe: Pipe, opening: pb.Open) -> None:
+        """The adjacency is up for as long as this runs, unless a newer stream takes its place."""
+        agent = self._agent
+        self.check(opening)
+        if agent.adjacencies.get(self.link) is not self:
+            raise Refusal(f"the link was removed at {agent.router.name}")
+        self.fall(f"{self.link.neighbor} opened a new stream")
+        stream = self.stream = Stream(pipe, agent.sent, agent.config.file.timers.dead, opening.dead)
+        self.since = time.monotonic()
+        self._log("is up")
+        reason = "the stream was closed"
+        try:
+            agent.router.link_up(agent.now(), self.link)
+            agent.flush()
+            reason = await stream.run(lambda data: self._receive(stream, data))
+        finally:
+            if self.stream is stream:
+                self.fall(reason)
+
+    def refused(self, reason: str) -> None:
+        if reason != self.reason and self.stream is None:
+            self.reason = reason
+            self._log(f"cannot come up: {reason}")
+
+    async def _keep_dialling(self) -> None:
+        pause = FIRST_PAUSE
+        while True:
+            started = time.monotonic()
+            # A task of its own, since a stream that gRPC cancels looks just like our own cancellation.
+            dial = asyncio.create_task(self._dial())
+            try:
+                await asyncio.wait([dial])
+            finally:
+                dial.cancel()
+            if not dial.cancelled() and dial.exception():
+                log.error("a bug in agentd ended a dial; please report it", exc_info=dial.exception())
+            pause = (
+                FIRST_PAUSE if time.monotonic() - started > LONGEST_PAUSE else min(2 * pause, LONGEST_PAUSE)
+            )
+            await asyncio.sleep(pause)
+
+    async def _dial(self) -> None:
+        address = self.settings.address
+        patience = max(LEAST_OPENING_TIME, seconds(self._agent.config.file.timers.dead))
+        # A new channel each time: it has no back-off to sit out, and looks the name up afresh.
+        async with grpc.aio.insecure_channel(target(address), CHANNEL_OPTIONS) as channel:
+            call: grpc.aio.StreamStreamCall[bytes, bytes] = channel.stream_stream(f"/{PEER_SERVICE}/Adjoin")()
+            try:
+                await asyncio.wait_for(call.write(self.opening()), patience)
+                await self.carry(call, await read_opening(call, patience))
+            except Refusal as refusal:
+                self.refused(str(refusal))
+            except TimeoutError:
+                self.refused(f"{address} does not answer")
+            except (grpc.RpcError, asyncio.InvalidStateError):
+                if await call.code() is grpc.StatusCode.FAILED_PRECONDITION:
+                    self.refused((await call.details())[:300])
+                else:
+                    self.refused(f"no agent is listening at {address}")
+
+    def _receive(self, stream: Stream, data: bytes) -> None:
+        agent = self._agent
+        try:
+            batch = parse_batch(data)
+        except BadMessage as bad:
+            self._drop(bad)
+            return
+        if batch.HasField("hello"):
+            stream.set_peer_dead(batch.hello.dead)
+        now = agent.now()
+        try:
+            for message in batch.messages:
+                stream.floods_received += message.WhichOneof("kind") in ("flood", "leader")
+                try:
+                    agent.router.receive(now, self.link, decode(message))
+                except BadMessage as bad:
+                    self._drop(bad)
+        finally:
+            agent.flush()
+
+    def _drop(self, bad: BadMessage) -> None:
+        self.bad_messages += 1
+        self._agent.complaints.warn(
+            f"bad {self.link.id}", f"dropped a message from {self.link.neighbor}: {bad}"
+        )
+
+    def _log(self, what: str) -> None:
+        fields = {"neighbor": self.link.neighbor, "link": self.link.id.label, "state": self.state}
+        log.info("the link %s %s", self.link.id, what, extra={"fields": fields})

@@ -1,0 +1,167 @@
+"""A typed client of one agent's control service."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import TracebackType
+from typing import Any, Self
+
+import grpc
+
+from agentd.config.address import Address
+from agentd.config.errors import AgentdError, InputError
+from agentd.daemon import records
+from agentd.daemon.records import Record, from_message
+from agentd.daemon.transport import CHANNEL_OPTIONS, target
+from agentd.model.calls import check_call_id
+from agentd.model.names import check_name
+from agentd.router.counters import Counters
+from agentd.wire import control_pb2 as pb
+from agentd.wire.control_pb2_grpc import ControlStub
+
+
+class AgentUnavailable(AgentdError):
+    """The agent is not running, or does not answer."""
+
+
+class NoSuchCall(AgentdError):
+    """The agent is not the source of a call with that id; perhaps it has ended."""
+
+
+class Client:
+    """Bandwidth is in bit/s and time in seconds. One client may be shared by threads.
+
+    `timeout` limits each request but `setup`, which the agent's own `setup_timeout` limits, and `watch`.
+    """
+
+    def __init__(self, address: str, timeout: float = 10.0) -> None:
+        try:
+            self.address = Address.parse(address)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        self._timeout = timeout
+        self._channel = grpc.insecure_channel(target(self.address), CHANNEL_OPTIONS)
+        self.stub = ControlStub(self._channel)
+        """For what the methods do not offer, such as many requests at once."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Also ends any `watch`."""
+        self._channel.close()
+
+    def setup(
+        self,
+        destination: str,
+        bandwidth: int,
+        *,
+        max_delay: float | None = None,
+        max_jitter: float | None = None,
+        max_cost: int | None = None,
+        holding: float | None = None,
+        call_id: str = "",
+    ) -> records.Outcome:
+        """A blocked call is an outcome, not an error. With no `holding`, the call lasts until released."""
+        try:
+            request = pb.SetupRequest(
+                destination=check_name(destination),
+                bandwidth=bandwidth,
+                max_delay=max_delay,
+                max_jitter=max_jitter,
+                max_cost=max_cost,
+                holding=holding,
+                id=call_id and check_call_id(call_id),
+            )
+        except (TypeError, ValueError) as error:
+            raise InputError(f"cannot ask for this call: {error}") from None
+        with self._plain_errors():
+            answer = self.stub.Setup.future(request)
+            try:
+                while True:
+                    try:
+                        return from_message(records.Outcome, answer.result(self._timeout))
+                    except grpc.FutureTimeoutError:
+                        self.status()  # a slow set-up is worth the wait; a frozen agent is not
+            finally:
+                answer.cancel()
+
+    def release(self, call_id: str) -> None:
+        try:
+            request = pb.ReleaseRequest(id=check_call_id(call_id))
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        with self._plain_errors():
+            self.stub.Release(request, timeout=self._timeout)
+
+    def watch(self) -> Iterator[records.Event]:
+        """A "snapshot" event for each of the agent's own calls, then "synced", then every change.
+
+        It raises AgentUnavailable when the agent goes. Watch again: a different `boot` means a restart.
+        """
+        with self._plain_errors():
+            stream = self.stub.Watch(pb.Request())
+            try:
+                for event in stream:
+                    yield from_message(records.Event, event)
+            finally:
+                stream.cancel()
+        raise AgentUnavailable(f"the agent at {self.address} has stopped")
+
+    def status(self) -> records.Status:
+        with self._plain_errors():
+            return from_message(records.Status, self.stub.GetStatus(pb.Request(), timeout=self._timeout))
+
+    def counters(self) -> Counters:
+        with self._plain_errors():
+            return from_message(Counters, self.stub.GetCounters(pb.Request(), timeout=self._timeout))
+
+    def neighbors(self) -> list[records.Neighbor]:
+        return self._list(records.Neighbor, self.stub.ListNeighbors)
+
+    def links(self) -> list[records.Link]:
+        return self._list(records.Link, self.stub.ListLinks)
+
+    def database(self) -> list[records.Advert]:
+        return self._list(records.Advert, self.stub.ListDatabase)
+
+    def calls(self) -> list[records.Call]:
+        """Those in transit too."""
+        return self._list(records.Call, self.stub.ListCalls)
+
+    def failures(self) -> list[records.Failure]:
+        return self._list(records.Failure, self.stub.ListFailures)
+
+    def plugins(self) -> list[records.Plugin]:
+        return self._list(records.Plugin, self.stub.ListPlugins)
+
+    def _list(self, record: type[Record], method: Callable[..., Any]) -> list[Record]:
+        with self._plain_errors():
+            return [from_message(record, item) for item in method(pb.Request(), timeout=self._timeout)]
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except grpc.RpcError as error:
+            raise self._explain(error.code(), error.details() or "") from None
+
+    def _explain(self, code: grpc.StatusCode, details: str) -> AgentdError:
+        match code:
+            case grpc.StatusCode.INVALID_ARGUMENT | grpc.StatusCode.ALREADY_EXISTS:
+                return InputError(details)
+            case grpc.StatusCode.NOT_FOUND:
+                return NoSuchCall(details)
+            case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED | grpc.StatusCode.UNIMPLEMENTED:
+                return AgentUnavailable(
+                    f"no agent is running at {self.address}; start it, or check the address"
+                )
+            case grpc.StatusCode.DEADLINE_EXCEEDED:
+                return AgentUnavailable(
+                    f"the agent at {self.address} did not answer within {self._timeout:g}s"
+                )
+        return AgentdError(f"the agent at {self.address} failed: {details}")

@@ -1,0 +1,214 @@
+"""Pictures of an agent's state, as records."""
+
+import json
+import time
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from agentd.daemon import records
+from agentd.model.adverts import Summary
+from agentd.model.calls import Call, CallEvent, CallState
+from agentd.model.edges import Edge, EdgeKind
+from agentd.model.messages import Flood
+from agentd.model.names import Name
+from agentd.model.qos import COST, DELAY, HOPS, JITTER, Metrics, bound_on
+from agentd.model.units import seconds
+from agentd.plugin.options import as_written
+from agentd.router.database import Held
+from agentd.router.router import Router
+from agentd.wire.encode import encode
+
+if TYPE_CHECKING:
+    from agentd.daemon.agent import Agent
+
+VERSION = version("qos-agentd")
+
+
+def status(agent: "Agent") -> records.Status:
+    router = agent.router
+    return records.Status(
+        router.name,
+        agent.boot,
+        VERSION,
+        router.pending,
+        router.statistics.topology_changes,
+        agent.reloads,
+        agent.reload_error,
+        [records.Group(*pair) for pair in zip(router.node.levels.groups, router.node.leaders, strict=False)],
+        neighbors(agent),
+    )
+
+
+def neighbors(agent: "Agent") -> list[records.Neighbor]:
+    return [
+        records.Neighbor(
+            *link.key,
+            adjacency.state,
+            str(adjacency.settings.address),
+            round(time.monotonic() - adjacency.since, 3),
+            None if adjacency.stream else adjacency.reason,
+            adjacency.stream.queue.floods_queued if adjacency.stream else 0,
+            adjacency.stream.floods_received if adjacency.stream else 0,
+        )
+        for link, adjacency in sorted(agent.adjacencies.items(), key=lambda item: item[0].key)
+    ]
+
+
+def links(agent: "Agent") -> list[records.Link]:
+    return [
+        records.Link(
+            *key,
+            link.up,
+            link.capacity,
+            link.reserved,
+            link.last_value if link.up else None,
+            seconds(link.metrics[DELAY]),
+            seconds(link.metrics[JITTER]),
+            link.metrics[COST],
+            sum(leg.downstream is link for leg in link.legs.values()),
+        )
+        for key, link in sorted(agent.router.links.items())
+    ]
+
+
+def advert_kind(held: Held) -> str:
+    return "variant" if held.advert.key.port else "summary" if held.advert.key.group else "node"
+
+
+def advert_size(held: Held) -> int:
+    return len(encode(Flood(held.advert, 1)))
+
+
+def database(agent: "Agent") -> list[records.Advert]:
+    in_order = sorted(
+        agent.router.database.held.values(),
+        key=lambda held: (held.level, held.advert.key.group, held.advert.key),
+    )
+    return [_advert(agent.router, agent.now(), held) for held in in_order]
+
+
+def _advert(router: Router, now: int, held: Held) -> records.Advert:
+    key, (boot, counter), body = held.advert
+    crossings: list[Edge] = []
+    if isinstance(body, Summary):
+        decoded = router.views.decoded(key, body)
+        crossings = [
+            edge
+            for port in body.ports
+            for edge in decoded.starting_at(port)
+            if edge.id.head not in ("", port)
+        ]
+    return records.Advert(
+        advert_kind(held),
+        key.group or key.writer,
+        key.writer,
+        key.port or None,
+        boot,
+        counter,
+        seconds(max(0, held.expires - now)),
+        body is None,
+        advert_size(held),
+        body.priority if body else 0,
+        [_edge(edge) for edge in body.links] if body else [],
+        list(body.ports) if isinstance(body, Summary) else [],
+        [_edge(edge) for edge in crossings],
+    )
+
+
+def _edge(edge: Edge) -> records.Edge:
+    kind, tail, head, label, _ = edge.id
+    delay, jitter = seconds(edge.metrics[DELAY]), seconds(edge.metrics[JITTER])
+    link_id = label if kind is EdgeKind.LINK else None
+    return records.Edge(
+        tail,
+        head,
+        link_id,
+        edge.bandwidth,
+        edge.capacity,
+        delay,
+        jitter,
+        edge.metrics[COST],
+        edge.metrics[HOPS],
+    )
+
+
+def own_calls(router: Router) -> list[records.Call]:
+    return [call(own.call, own.state, own.path, own.spent) for own in router.calls.values()]
+
+
+def calls(agent: "Agent") -> list[records.Call]:
+    return own_calls(agent.router) + [
+        call(leg.call, CallState.ESTABLISHED if leg.path else CallState.SETUP, leg.path, None)
+        for leg in agent.router.legs()
+        if leg.upstream is not None
+    ]
+
+
+def call(
+    call: Call, state: CallState | None, path: tuple[Name, ...] | None, spent: Metrics | None
+) -> records.Call:
+    return records.Call(
+        call.id,
+        state and state.value,
+        list(path) if path else None,
+        call.source,
+        call.destination,
+        call.bandwidth,
+        _time(spent[DELAY] if spent else None),
+        _time(bound_on(call.bounds, DELAY)),
+        _time(bound_on(call.bounds, JITTER)),
+        bound_on(call.bounds, COST),
+    )
+
+
+def outcome(event: CallEvent) -> records.Outcome:
+    delay, jitter, cost = event.spent[:HOPS] if event.spent else (None, None, None)
+    return records.Outcome(
+        event.call.id,
+        event.cause is None,
+        list(event.path) if event.path else None,
+        _time(delay),
+        _time(jitter),
+        cost,
+        event.cause and event.cause.value,
+        event.crankbacks,
+        seconds(event.setup_time),
+    )
+
+
+def failures(agent: "Agent") -> list[records.Failure]:
+    return [
+        records.Failure(
+            seconds(agent.now() - failure.time),
+            failure.kind.value,
+            failure.call.id,
+            failure.call.source,
+            failure.call.destination,
+            failure.call.bandwidth,
+            failure.cause.value,
+            str(failure.edge) if failure.edge else None,
+            failure.advertised,
+            failure.free,
+        )
+        for failure in agent.router.statistics.failures
+    ]
+
+
+def plugins(agent: "Agent") -> list[records.Plugin]:
+    host = agent.plugins
+    return [
+        records.Plugin(
+            kind,
+            choice.name,
+            host.registry.provider(kind, choice.name),
+            json.dumps(as_written(choice.options)),
+            host.usage[kind].calls,
+            host.usage[kind].errors,
+            host.usage[kind].time,
+        )
+        for kind, choice in host.choices.items()
+    ]
+
+
+def _time(duration: int | None) -> float | None:
+    return None if duration is None else seconds(duration)

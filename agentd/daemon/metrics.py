@@ -1,0 +1,165 @@
+"""An agent's Prometheus metrics. Every known series is there from the start, so `rate()` sees its first rise."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
+
+from prometheus_client import CollectorRegistry, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from agentd.daemon.agent import Agent
+from agentd.daemon.call_feed import SETUP_BUCKETS
+from agentd.daemon.inspection import VERSION, advert_kind, advert_size
+from agentd.model.calls import CallState, Cause, Change
+
+SCRAPE_PATIENCE = 10.0
+
+Samples = float | Mapping[str, float] | Mapping[tuple[str, str], float]
+_LINK = ("neighbor", "link")
+
+
+def metrics_registry(agent: Agent) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    registry.register(_OnTheLoop(agent))
+    ProcessCollector(registry=registry)
+    return registry
+
+
+class _OnTheLoop(Collector):
+    """Scrapes arrive on threads of their own, and must not walk the Router's state while it changes."""
+
+    def __init__(self, agent: Agent) -> None:
+        self._agent = agent
+        self._loop = asyncio.get_running_loop()
+
+    def collect(self) -> Iterable[Metric]:
+        return asyncio.run_coroutine_threadsafe(self._snapshot(), self._loop).result(SCRAPE_PATIENCE)
+
+    async def _snapshot(self) -> list[Metric]:
+        return [
+            metric for part in (_calls, _links, _flooding, _plugins, _agent) for metric in part(self._agent)
+        ]
+
+
+def _filled(family: CounterMetricFamily | GaugeMetricFamily, samples: Samples) -> Metric:
+    for labels, value in samples.items() if isinstance(samples, Mapping) else [((), samples)]:
+        family.add_metric([labels] if isinstance(labels, str) else labels, value)
+    return family
+
+
+def _counter(name: str, meaning: str, samples: Samples, *labels: str) -> Metric:
+    return _filled(CounterMetricFamily(f"agentd_{name}", meaning, labels=labels), samples)
+
+
+def _gauge(name: str, meaning: str, samples: Samples, *labels: str) -> Metric:
+    return _filled(GaugeMetricFamily(f"agentd_{name}", meaning, labels=labels), samples)
+
+
+def _calls(agent: Agent) -> Iterator[Metric]:
+    feed, tallies = agent.feed, agent.router.statistics.tallies
+    outcomes = (Change.ESTABLISHED, Change.BLOCKED)
+    states = Counter(own.state for own in agent.router.calls.values())
+    calls = {outcome.value: feed.changes[outcome] for outcome in outcomes}
+    yield _counter("calls", "Calls from this node, by their first outcome.", calls, "outcome")
+    causes = {cause.value: feed.causes[cause] for cause in Cause}
+    yield _counter("calls_blocked", "Blocked calls from this node, by cause.", causes, "cause")
+    bandwidth = {outcome.value: feed.bandwidth[outcome] for outcome in outcomes}
+    yield _counter("call_bandwidth_bps", "Bandwidth asked for by calls from this node.", bandwidth, "outcome")
+    yield _counter(
+        "calls_rerouted", "Calls that lost their path and found another.", feed.changes[Change.REROUTED]
+    )
+    yield _counter("calls_dropped", "Calls that lost their path for good.", feed.changes[Change.DROPPED])
+    active = {state.value: states[state] for state in CallState}
+    yield _gauge("calls_active", "Calls from this node that have not ended.", active, "state")
+    crankbacks = {"normal": sum(tally.crankbacks for tally in tallies), "predicted": 0}
+    yield _counter("crankbacks", "Set-ups that turned back at this node.", crankbacks, "kind")
+    wasted = sum(tally.wasted_hops for tally in tallies)
+    yield _counter("crankback_hops", "Reservations made here for set-ups that came back.", wasted)
+    edges = [*map(str, SETUP_BUCKETS), "+Inf"]
+    yield HistogramMetricFamily(
+        "agentd_setup_duration_seconds",
+        "Time from request to CONNECT, for established calls from this node.",
+        buckets=list(zip(edges, accumulate(feed.setup_times), strict=True)),
+        sum_value=feed.setup_time_sum,
+    )
+
+
+def _links(agent: Agent) -> Iterator[Metric]:
+    links, tallies = agent.router.links, agent.router.statistics.tallies
+    adjacencies = {link.key: adjacency for link, adjacency in agent.adjacencies.items()}
+    capacity = {key: link.capacity for key, link in links.items()}
+    yield _gauge("link_capacity_bps", "Capacity of an outgoing link.", capacity, *_LINK)
+    reserved = {key: link.reserved for key, link in links.items()}
+    yield _gauge("link_reserved_bps", "Bandwidth reserved on an outgoing link.", reserved, *_LINK)
+    advertised = {key: link.last_value if link.up else 0 for key, link in links.items()}
+    yield _gauge(
+        "link_advertised_bps", "Free bandwidth last advertised for an outgoing link.", advertised, *_LINK
+    )
+    blocked = {key: sum(tally.blocked_at[link.id] for tally in tallies) for key, link in links.items()}
+    yield _counter("link_blocked", "Set-ups that an outgoing link stopped.", blocked, *_LINK)
+    up = {key: int(link.up) for key, link in links.items()}
+    yield _gauge("adjacency_up", "1 while the adjacency is up.", up, *_LINK)
+    falls = {key: adjacency.falls for key, adjacency in adjacencies.items()}
+    yield _counter("adjacency_falls", "Times that the adjacency fell.", falls, *_LINK)
+    bad = {key: adjacency.bad_messages for key, adjacency in adjacencies.items()}
+    yield _counter("bad_messages", "Messages from a neighbour that were dropped as invalid.", bad, *_LINK)
+    yield _counter(
+        "streams_refused", "Streams that matched none of this node's links.", agent.refused_streams
+    )
+
+
+def _flooding(agent: Agent) -> Iterator[Metric]:
+    router, sent, statistics = agent.router, agent.sent, agent.router.statistics
+    groups = router.node.levels.groups[:-1]
+    counts = dict.fromkeys(("node", "summary", "variant"), 0)
+    sizes, own_summaries = dict(counts), dict.fromkeys(groups, 0)
+    for key, held in router.database.held.items():
+        size = advert_size(held)
+        counts[advert_kind(held)] += 1
+        sizes[advert_kind(held)] += size
+        if key.writer == router.name and key.group in own_summaries and held.advert.body:
+            own_summaries[key.group] += size
+    yield _gauge("database_adverts", "Adverts in the database.", counts, "kind")
+    yield _gauge("database_bytes", "Size of the database, as on the wire.", sizes, "kind")
+    yield _counter("adverts_written", "Adverts that this node originated.", statistics.adverts_written)
+    yield _counter("adverts_sent", "Adverts sent, once for each link.", sent.advert_messages)
+    yield _counter("advert_sent_bytes", "Size of the adverts sent.", sent.advert_bytes)
+    yield _counter("signals_sent", "SETUP, CONNECT and RELEASE messages sent.", sum(sent.signalling_messages))
+    yield _counter("signal_sent_bytes", "Size of the signals sent.", sum(sent.signalling_bytes))
+    yield _counter("name_clashes", "Newer adverts met under this node's name.", statistics.overtakings)
+    leads = {
+        group: int(leader == router.name) for group, leader in zip(groups, router.node.leaders, strict=True)
+    }
+    yield _gauge("leader", "1 while this node leads the group.", leads, "group")
+    yield _gauge(
+        "summary_bytes",
+        "Size of the summary that this node writes, with all variants.",
+        own_summaries,
+        "group",
+    )
+    yield _counter(
+        "summaries_undecodable", "Summaries read as their default crossing.", statistics.undecodable_summaries
+    )
+
+
+def _plugins(agent: Agent) -> Iterator[Metric]:
+    usage = agent.plugins.usage.items()
+    chosen = {(kind, choice.name): 1 for kind, choice in agent.plugins.choices.items()}
+    yield _gauge("plugin_info", "The plugins in force.", chosen, "kind", "plugin")
+    yield _counter(
+        "plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind"
+    )
+    yield _counter(
+        "plugin_seconds", "Time spent in a plugin.", {kind: used.time for kind, used in usage}, "kind"
+    )
+    errors = {kind: used.errors for kind, used in usage}
+    yield _counter("plugin_errors", "Questions that the default had to answer instead.", errors, "kind")
+
+
+def _agent(agent: Agent) -> Iterator[Metric]:
+    yield _gauge("info", "This agent.", {(agent.router.name, VERSION): 1}, "node", "version")
+    yield _gauge(
+        "last_reload_successful", "0 if the file was refused when last reread.", int(not agent.reload_error)
+    )

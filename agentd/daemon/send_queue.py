@@ -1,0 +1,59 @@
+"""What waits to go out on one stream."""
+
+import asyncio
+from collections import deque
+
+from agentd.model.adverts import AdvertKey
+from agentd.router.counters import Sent
+
+BATCH_BYTES = 128 * 2**10
+MAX_SIGNAL_BYTES = 32 * 2**20
+"""Adverts need no such limit: a newer one takes the place of its older self."""
+
+
+class SendQueue:
+    def __init__(self, sent: Sent) -> None:
+        self._sent = sent
+        self._floods: dict[AdvertKey | None, bytes] = {}
+        self._signals: deque[tuple[bytes, bool]] = deque()
+        self._signal_bytes = 0
+        self.floods_queued = 0
+        self.ready = asyncio.Event()
+
+    def __bool__(self) -> bool:
+        return bool(self._floods or self._signals)
+
+    @property
+    def overflowing(self) -> bool:
+        return self._signal_bytes > MAX_SIGNAL_BYTES
+
+    def add_flood(self, key: AdvertKey | None, data: bytes) -> None:
+        """The key of a leader message is None."""
+        self.floods_queued += key not in self._floods
+        self._floods[key] = data
+        self.ready.set()
+
+    def add_signal(self, data: bytes, counted: bool) -> None:
+        self._signals.append((data, counted))
+        self._signal_bytes += len(data)
+        self.ready.set()
+
+    def take_batch(self) -> bytes:
+        """Each sort gets its own share, so that neither a flood nor a rush of calls starves the other."""
+        sent, parts, size = self._sent, [], 0
+        while self._floods and size < BATCH_BYTES:
+            key = next(iter(self._floods))
+            parts.append(data := self._floods.pop(key))
+            size += len(data)
+            if key is not None:
+                sent.advert_messages += 1
+                sent.advert_bytes += len(data)
+        size = 0
+        while self._signals and size < BATCH_BYTES:
+            data, counted = self._signals.popleft()
+            parts.append(data)
+            size += len(data)
+            sent.signalling_messages[counted] += 1
+            sent.signalling_bytes[counted] += len(data)
+        self._signal_bytes -= size
+        return b"".join(parts)

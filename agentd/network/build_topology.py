@@ -1,0 +1,191 @@
+"""From the `topology` section to a Topology, noting all that was assumed on the way."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import count
+from random import Random
+
+from agentd.config.document import Document
+from agentd.config.settings import DEFAULT_CAPACITY, DEFAULT_DELAY
+from agentd.model.names import DEFAULT_LINK_ID, Name, ancestors, check_name
+from agentd.model.units import format_bandwidth, format_duration
+from agentd.network.grouping import grouped_names
+from agentd.network.lab_file import LinkEntry, LinkValues, TopologySection
+from agentd.network.topohub_import import MICROSECONDS_PER_KM, Imported, import_topohub
+from agentd.network.topology import LabLink, Topology
+from agentd.plugin.options import Location
+from agentd.router.config import LinkConfig
+
+MAX_NODES = 50_000
+
+Values = dict[str, tuple[int, int]]
+_DEFAULTS = {"capacity": DEFAULT_CAPACITY, "delay": DEFAULT_DELAY, "jitter": 0, "cost": 1}
+
+
+@dataclass
+class _Draft:
+    ends: tuple[Name, Name]
+    id: str | None
+    where: Location
+    forward: Values = field(default_factory=dict)
+    reverse: Values = field(default_factory=dict)
+    up: bool = True
+
+
+class TopologyBuilder:
+    def __init__(self, document: Document, section: TopologySection, seed: int) -> None:
+        self._document = document
+        self._section = section
+        self._seed = seed
+        self._drafts: list[_Draft] = []
+        self._aliases: dict[str, Name] = {}
+        self.imported = Imported([], {}, {}, 0)
+        self.assumed: list[str] = []
+
+    def build(self) -> Topology:
+        if self._section.imported is not None:
+            self._import(self._section.imported)
+            self._group()
+        self._add_entries()
+        self._check_names()
+        if self._section.imported is None:
+            self._group()
+        self._number_links()
+        defaults = {key: (value, value) for key, value in _DEFAULTS.items()} | _given(self._section.defaults)
+        self._note_defaults()
+        links = [
+            LabLink(
+                self._direction(draft, draft.ends, defaults | draft.forward),
+                self._direction(draft, draft.ends[::-1], defaults | draft.reverse),
+                draft.up,
+            )
+            for draft in self._drafts
+        ]
+        return Topology(links, self._section.flat, self._aliases)
+
+    def _import(self, key: str) -> None:
+        where = ("topology", "import")
+        try:
+            self.imported = import_topohub(key)
+        except ValueError as error:
+            raise self._document.error(where, str(error)) from None
+        for ends, delay in self.imported.links:
+            values = {} if delay is None else {"delay": (delay, delay)}
+            self._drafts.append(_Draft(ends, DEFAULT_LINK_ID, where, values, dict(values)))
+        derived = sum(link.delay is not None for link in self.imported.links)
+        self.assumed.append(
+            f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km"
+        )
+        self.assumed += [f"renamed {label!r} to {name}" for name, label in self.imported.labels.items()]
+        if self.imported.demands:
+            self.assumed.append(
+                f"{self.imported.demands} demands dropped: traffic comes from `traffic.flows`"
+            )
+
+    def _group(self) -> None:
+        counts = self._section.groups
+        if counts is None:
+            return
+        try:
+            self._aliases = grouped_names((draft.ends for draft in self._drafts), counts)
+            for name in self._aliases.values():
+                check_name(name)
+        except ValueError as error:
+            raise self._document.error(("topology", "groups"), str(error)) from None
+        for draft in self._drafts:
+            draft.ends = self._aliases[draft.ends[0]], self._aliases[draft.ends[1]]
+        self.assumed.append(
+            f"groups derived from the links, and put before the names, as in {self._drafts[0].ends[0]}"
+        )
+
+    def _add_entries(self) -> None:
+        imported = {frozenset(draft.ends): draft for draft in self._drafts}
+        known = {end for ends in imported for end in ends}
+        for index, entry in enumerate(self._section.links):
+            where = ("topology", "links", index)
+            one, other = (self._aliases.get(end, end) for end in entry.endpoints)
+            if one == other:
+                raise self._document.error(
+                    (*where, "endpoints"), f"both ends are {one}; a link joins two nodes"
+                )
+            draft = (
+                imported.pop(frozenset((one, other)), None) if entry.id in (None, DEFAULT_LINK_ID) else None
+            )
+            if draft is None:
+                draft = _Draft((one, other), entry.id, where)
+                self._drafts.append(draft)
+            self.assumed += [
+                f"{end} is new: the import has no such node"
+                for end in (one, other)
+                if known and end not in known
+            ]
+            _apply(entry, draft, flipped=draft.ends[0] != one)
+
+    def _check_names(self) -> None:
+        first_use: dict[Name, Location] = {}
+        for draft in self._drafts:
+            for end in draft.ends:
+                first_use.setdefault(end, draft.where)
+        if len(first_use) > MAX_NODES:
+            message = (
+                f"{len(first_use):,} nodes are more than the limit of {MAX_NODES:,}; use a smaller network"
+            )
+            raise self._document.error(("topology", "links"), message)
+        folded: dict[str, Name] = {}
+        for name, where in first_use.items():
+            if (twin := folded.setdefault(name.lower(), name)) != name:
+                raise self._document.error(
+                    where, f"{name} and {twin} differ only in case; spell them alike, or rename one"
+                )
+            for group in ancestors(name):
+                if group in first_use:
+                    raise self._document.error(
+                        where,
+                        f"{group} is both a node and the group of {name}; rename the node, say to {group}.0",
+                    )
+
+    def _number_links(self) -> None:
+        taken: dict[frozenset[Name], set[str]] = {}
+        for draft in sorted(self._drafts, key=lambda draft: draft.id is None):
+            ids = taken.setdefault(frozenset(draft.ends), set())
+            if draft.id in ids:
+                message = f"two links between {' and '.join(draft.ends)} have the id {draft.id}; change one"
+                raise self._document.error((*draft.where, "id"), message)
+            if draft.id is None:
+                draft.id = next(str(number) for number in count(len(ids)) if str(number) not in ids)
+            ids.add(draft.id)
+
+    def _note_defaults(self) -> None:
+        given = _given(self._section.defaults)
+        lacking = Counter(key for draft in self._drafts for key in _DEFAULTS if key not in draft.forward)
+        formats = {"capacity": format_bandwidth, "delay": format_duration, "jitter": format_duration}
+        for key, links in lacking.items():
+            if key not in given:
+                shown = formats[key](_DEFAULTS[key]) if key in formats else _DEFAULTS[key]
+                self.assumed.append(f"{key} of {links} link{'s' * (links > 1)} defaulted to {shown}")
+
+    def _direction(self, draft: _Draft, ends: tuple[Name, ...], values: Values) -> LinkConfig:
+        def draw(key: str) -> int:
+            least, most = values[key]
+            # A stream for each value, so that a change to one link leaves the others as they were.
+            return (
+                least
+                if least == most
+                else Random(f"{self._seed}/{ends}/{draft.id}/{key}").randint(least, most)
+            )
+
+        assert draft.id is not None
+        return LinkConfig(
+            ends[1], draw("capacity"), (draw("delay"), draw("jitter"), draw("cost"), 1), draft.id
+        )
+
+
+def _given(values: LinkValues) -> Values:
+    return {key: value for key in _DEFAULTS if (value := getattr(values, key)) is not None}
+
+
+def _apply(entry: LinkEntry, draft: _Draft, flipped: bool) -> None:
+    forward, reverse = (draft.reverse, draft.forward) if flipped else (draft.forward, draft.reverse)
+    forward.update(_given(entry))
+    reverse.update(_given(entry) | _given(entry.reverse))
+    draft.up = entry.up

@@ -1,0 +1,79 @@
+"""Splits a network into connected groups of similar size, with few links between them."""
+
+from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
+from string import ascii_lowercase
+
+import networkx as nx
+
+from agentd.model.names import Name
+
+TRIES = 12
+
+
+def grouped_names(links: Iterable[tuple[Name, Name]], counts: Sequence[int]) -> dict[Name, Name]:
+    """Each node's new name: `Houston` becomes `A.Houston`, or with two levels `A.b.Houston`."""
+    graph: nx.Graph[Name] = nx.Graph(sorted(links))
+    if counts[0] > len(graph):
+        raise ValueError(f"{len(graph)} nodes cannot make {counts[0]} groups; ask for fewer")
+    return _rename(graph, counts, top=True)
+
+
+def _rename(graph: "nx.Graph[Name]", counts: Sequence[int], top: bool) -> dict[Name, Name]:
+    if not counts:
+        return {node: node for node in graph}
+    names = {}
+    for index, group in enumerate(_split(graph, min(counts[0], len(graph)))):
+        letters = _letters(index).upper() if top else _letters(index)
+        inner = _rename(nx.Graph(graph.subgraph(group)), counts[1:], top=False)
+        names.update({node: f"{letters}.{name}" for node, name in inner.items()})
+    return names
+
+
+def _letters(index: int) -> str:
+    rest, last = divmod(index, len(ascii_lowercase))
+    return (_letters(rest - 1) if rest else "") + ascii_lowercase[last]
+
+
+def _split(graph: "nx.Graph[Name]", count: int) -> list[list[Name]]:
+    """Grows regions from seeds that lie far apart, for several first seeds, and keeps the best."""
+    nodes = sorted(graph)
+
+    def badness(groups: list[list[Name]]) -> float:
+        group_of = {node: index for index, group in enumerate(groups) for node in group}
+        cut = sum(group_of[one] != group_of[other] for one, other in graph.edges)
+        return (cut + 1) * sum(len(group) ** 2 for group in groups) ** 2
+
+    firsts = nodes[:: max(1, len(nodes) // TRIES)]
+    return sorted(min((_grow(graph, _seeds(graph, nodes, first, count)) for first in firsts), key=badness))
+
+
+def _seeds(graph: "nx.Graph[Name]", nodes: list[Name], first: Name, count: int) -> list[Name]:
+    seeds = [first]
+    nearest = dict.fromkeys(nodes, len(nodes))
+    while len(seeds) < count:
+        for node, hops in nx.single_source_shortest_path_length(graph, seeds[-1]).items():
+            nearest[node] = min(nearest[node], hops)
+        seeds.append(max(nodes, key=nearest.__getitem__))
+    return seeds
+
+
+def _grow(graph: "nx.Graph[Name]", seeds: list[Name]) -> list[list[Name]]:
+    """The smallest region that can grow takes the free neighbour that has most links into it."""
+    groups: list[list[Name]] = [[] for _ in seeds]
+    borders: list[dict[Name, int]] = [{seed: 1} for seed in seeds]
+    free = set(graph)
+    turns = [(0, index) for index in range(len(seeds))]
+    while turns:
+        _, index = heappop(turns)
+        border = borders[index] = {node: links for node, links in borders[index].items() if node in free}
+        if not border:
+            continue
+        node = min(border, key=lambda node: (-border[node] / graph.degree[node], node))
+        free.remove(node)
+        groups[index].append(node)
+        for neighbor in graph[node]:
+            border[neighbor] = border.get(neighbor, 0) + 1
+        heappush(turns, (len(groups[index]), index))
+    min(groups, key=len).extend(free)  # the pieces of a disconnected network that got no seed
+    return [sorted(group) for group in groups]

@@ -1,0 +1,152 @@
+"""A lab, read and checked: all that the simulator and a live lab start from."""
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from agentd.config.document import Document
+from agentd.config.errors import InputError
+from agentd.config.plugins import Section, Selection, extra_sources, load_registry, select
+from agentd.model.names import Name, ancestors, suggestion
+from agentd.network import topohub_import
+from agentd.network.build_topology import TopologyBuilder
+from agentd.network.build_traffic import build_traffic, named_nodes
+from agentd.network.events import Event, LinkEvent, NodeEvent, PluginEvent
+from agentd.network.lab_file import EventEntry, LabFile
+from agentd.network.traffic import Traffic
+from agentd.plugin.options import Location
+from agentd.router.config import RouterConfig
+
+LabSource = str | os.PathLike[str] | Mapping[str, Any]
+"""A lab file, a topohub name, or what a lab file would hold."""
+
+
+class Lab:
+    def __init__(self, source: LabSource, settings: Iterable[str] = (), seed: int = 0) -> None:
+        self.document = document = _document(source)
+        for setting in settings:
+            document.override(setting)
+        self.file = file = document.validate(LabFile)
+        self.seed = seed
+        self.name = file.name or Path(document.source).stem
+        self.extra_plugins = extra_sources(document, file.extra_plugins)
+        self.registry = load_registry(document, file.extra_plugins)
+        builder = TopologyBuilder(document, file.topology, seed)
+        self.topology = builder.build()
+        self.imported = builder.imported
+        self.assumed = builder.assumed
+        self.priorities = dict.fromkeys(self.topology.nodes, 0)
+        everywhere = select(document, ("plugins",), self.registry, file.plugins)
+        self.selections = dict.fromkeys(self.topology.nodes, everywhere)
+        self._apply_nodes()
+        self.events = self._events()
+        if file.traffic.flows:
+            _ = self.traffic
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        """Worked out late where it is the default, which takes a while on a large network."""
+        return build_traffic(self.document, self.file.traffic, self.topology, self.assumed)
+
+    def router_config(self, node: Name) -> RouterConfig:
+        links = tuple(self.topology.outgoing[node])
+        return self.file.router_config(node, links, self.priorities[node], self.topology.flat)
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        pieces = sorted((min(piece) for piece in nx.connected_components(self.topology.graph)))
+        if len(pieces) > 1:
+            warnings.append(
+                f"the network is in {len(pieces)} pieces (no path joins {pieces[0]} and {pieces[1]}); "
+                "calls between them will be blocked as unreachable"
+            )
+        return warnings + [
+            f"the group {group} is not connected inside; each piece will act as a group of its own"
+            for group in self.topology.split_groups()
+        ]
+
+    def _apply_nodes(self) -> None:
+        def depth(key: str) -> int:
+            return len(ancestors(self.topology.aliases.get(key, key))) if key != "any" else 0
+
+        for key in sorted(self.file.nodes, key=depth):
+            entry = self.file.nodes[key]
+            nodes = named_nodes(self.document, ("nodes", key), [key], self.topology)
+            if entry.priority is not None:
+                self.priorities.update(dict.fromkeys(nodes, entry.priority))
+            self.selections |= self._lay_over(
+                ("nodes", key, "plugins"), entry.plugins, nodes, self.selections
+            )
+
+    def _lay_over(
+        self, where: Location, section: Section, nodes: Iterable[Name], present: Mapping[Name, Selection]
+    ) -> dict[Name, Selection]:
+        laid: dict[int, Selection] = {}
+        for node in nodes:
+            if id(present[node]) not in laid:
+                laid[id(present[node])] = select(self.document, where, self.registry, section, present[node])
+        return {node: laid[id(present[node])] for node in nodes}
+
+    def _events(self) -> list[Event]:
+        events: list[Event] = []
+        selections = dict(self.selections)
+        for index, entry in sorted(enumerate(self.file.events), key=lambda numbered: numbered[1].at):
+            where = ("events", index)
+            if entry.plugins is None:
+                events.append(self._fault(where, entry))
+                continue
+            nodes = named_nodes(self.document, (*where, "nodes"), entry.nodes or ["any"], self.topology)
+            swapped = self._lay_over((*where, "plugins"), entry.plugins, nodes, selections)
+            selections |= swapped
+            events.append(PluginEvent(entry.at, swapped))
+        return events
+
+    def _fault(self, where: Location, entry: EventEntry) -> Event:
+        action = next(key for key in ("link_down", "link_up", "node_down", "node_up") if getattr(entry, key))
+        subject, up = getattr(entry, action), action.endswith("up")
+        try:
+            if action.startswith("link"):
+                return LinkEvent(entry.at, self.topology.between(*subject), up, entry.silent)
+            return NodeEvent(entry.at, self.topology.node(subject), up, entry.silent)
+        except ValueError as error:
+            raise self.document.error((*where, action), str(error)) from None
+
+
+def _document(source: LabSource) -> Document:
+    if isinstance(source, Mapping):
+        return Document("lab", _as_text(source))
+    text, path = os.fspath(source), Path(source)
+    if not os.path.exists(text):  # noqa: PTH110 (unlike Path.exists, it takes any text)
+        known = topohub_import.known_names()
+        if text in known:
+            return Document(text, {"name": text.replace("/", "-"), "topology": {"import": text}})
+        cure = "`agentd init` writes a lab file."
+        if not path.suffix:
+            near = suggestion(text, known)
+            cure = near if near.startswith("did") else f"{cure} A topohub name looks like topozoo/Abilene."
+        raise InputError(f"{text}: there is no such file or topohub network; {cure}")
+    document = Document.read(path)
+    if document.data is None:
+        raise InputError(
+            f"{path}:1: the file is empty, and needs a `topology`; `agentd init` writes a lab file"
+        )
+    if not isinstance(document.data, dict):
+        raise document.error(
+            (), "this is not a lab file, which is YAML with a `topology`; `agentd init` writes one"
+        )
+    if "listen" in document.data and "node" in document.data:
+        raise document.error(("node",), f"this is one agent's file, not a lab file; use `agentd run {path}`")
+    return document
+
+
+def _as_text(value: Any) -> Any:
+    """As a file would give it, so that a bare number is refused for its missing unit here too."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_text(item) for item in value]
+    return value if value is None else str(value)

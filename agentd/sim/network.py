@@ -1,0 +1,304 @@
+"""Routers joined by links that take their configured delay, in virtual time."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from heapq import heappop, heappush
+from typing import Any
+
+from agentd.config.plugins import Selection
+from agentd.model.adverts import Advert, AdvertKey
+from agentd.model.calls import Call, CallEvent
+from agentd.model.messages import Flood, Leader, Signal
+from agentd.model.names import Name
+from agentd.model.qos import DELAY
+from agentd.model.units import MILLISECOND
+from agentd.network.lab import Lab
+from agentd.network.result import Meter, Totals
+from agentd.network.topology import LabLink
+from agentd.plugin.host import Host
+from agentd.router.config import LinkConfig
+from agentd.router.counters import Counters, Sent, read_counters
+from agentd.router.crossings import Decoded
+from agentd.router.links import Link
+from agentd.router.router import Router
+from agentd.router.timers import NEVER
+from agentd.wire.encode import encode
+
+
+class Observer:
+    """Sees a simulation as it runs. Override what you need."""
+
+    def handled(self, router: Router) -> None:
+        """After each input to a router."""
+
+    def signalled(self, link: Link, signal: Signal) -> None:
+        """As a signal leaves over `link`."""
+
+    def reported(self, event: CallEvent) -> None:
+        """As a source says what became of a call."""
+
+    def lost(self, node: Name) -> None:
+        """As a node goes down."""
+
+
+class Machine:
+    """One life of one node."""
+
+    __slots__ = ("boot", "running", "router", "sent", "wakes_at", "wires")
+
+    def __init__(self, router: Router, boot: int) -> None:
+        self.router = router
+        self.boot = boot
+        self.sent = Sent()
+        self.wires: dict[Link, Wire] = {}
+        self.wakes_at = NEVER
+        self.running = True
+
+
+class Wire:
+    """One direction of one stream. What is on it when it breaks is lost."""
+
+    __slots__ = ("delay", "link", "live", "machine")
+
+    def __init__(self, machine: Machine, link: Link, delay: int) -> None:
+        self.machine = machine
+        self.link = link
+        """The receiver's."""
+        self.delay = delay
+        self.live = True
+
+
+class Network:
+    def __init__(self, lab: Lab, observers: Sequence[Observer] = ()) -> None:
+        self.lab = lab
+        self.now = 0
+        self.machines: dict[Name, Machine] = {}
+        """Those that are running."""
+        self.signals_in_flight = 0
+        self.unnoticed_failures = 0
+        self._observers = observers
+        self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
+        self._queue: list[tuple[int, int, Any, Any]] = []
+        self._order = 0
+        self._boots = 0
+        self._selections = dict(lab.selections)
+        self._broken = {link for link in lab.topology.links if not link.up}
+        self._streams: dict[LabLink, list[Wire]] = {}
+        self._links_at: dict[Name, list[LabLink]] = {node: [] for node in lab.topology.nodes}
+        self._decoded: Decoded = {}
+        self._sizes: dict[AdvertKey, tuple[Advert, int]] = {}
+        self._meter = Meter()
+        for link in lab.topology.links:
+            for end in link.ends:
+                self._links_at[end].append(link)
+        for node in lab.topology.nodes:
+            self.set_node(node, up=True)
+
+    def router(self, node: Name) -> Router:
+        return self.machines[node].router
+
+    def at(self, time: int, action: Callable[[], None]) -> None:
+        self._order += 1
+        heappush(self._queue, (time, self._order, None, action))
+
+    def run_until(self, time: int) -> None:
+        queue = self._queue
+        while queue and queue[0][0] <= time:
+            self.now, _, wire, item = heappop(queue)
+            if wire is None:
+                item()
+                continue
+            if type(item) is not Flood and type(item) is not Leader:
+                self.signals_in_flight -= 1
+            if wire.live:
+                wire.machine.router.receive(self.now, wire.link, item)
+                self._collect(wire.machine)
+        self.now = time
+
+    def run_while(self, condition: Callable[[], object]) -> None:
+        while condition():
+            self.run_until(self._queue[0][0])
+
+    def converge(self) -> None:
+        """Runs until the slowest link could have brought news, none did, and nobody has any to send."""
+        slowest = max(config.metrics[DELAY] for _, config in self.lab.topology.directions())
+        before = None
+        while True:
+            routers = [machine.router for machine in self.machines.values()]
+            changes = sum(router.statistics.topology_changes for router in routers)
+            busy = self.unnoticed_failures or any(router.pending for router in routers)
+            if changes == before and not busy:
+                return
+            before = None if busy else changes
+            self.run_until(self.now + max(slowest, 5 * MILLISECOND))
+
+    @property
+    def signalling_settled(self) -> bool:
+        return not self.signals_in_flight and not self.unnoticed_failures
+
+    def place(self, call: Call, holding: int | None = None) -> None:
+        machine = self.machines[call.source]
+        machine.router.place(self.now, call, holding)
+        self._collect(machine)
+
+    def release(self, call: Call) -> None:
+        machine = self.machines[call.source]
+        machine.router.release(self.now, call.id)
+        self._collect(machine)
+
+    def totals(self) -> Totals:
+        self._meter.read({node: self._counters(machine) for node, machine in self.machines.items()})
+        return self._meter.totals()
+
+    def reserved(self) -> int:
+        return sum(
+            link.reserved for machine in self.machines.values() for link in machine.router.links.values()
+        )
+
+    def carries(self, link: LabLink) -> bool:
+        return link in self._streams
+
+    def set_links(self, links: Sequence[LabLink], up: bool, silent: bool = False) -> None:
+        for link in links:
+            if up:
+                self._broken.discard(link)
+                self._open(link)
+            else:
+                self._broken.add(link)
+                self._close(link, silent)
+
+    def set_node(self, node: Name, up: bool, silent: bool = False) -> None:
+        if up == (node in self.machines):
+            return
+        if up:
+            self._start(node)
+            for link in self._links_at[node]:
+                self._open(link)
+            return
+        machine = self.machines.pop(node)
+        machine.running = False
+        self._meter.read({node: self._counters(machine)})
+        for observer in self._observers:
+            observer.lost(node)
+        for link in self._links_at[node]:
+            self._close(link, silent)
+
+    def swap_plugins(self, selections: Mapping[Name, Selection]) -> None:
+        self._selections.update(selections)
+        for node, selection in selections.items():
+            if machine := self.machines.get(node):
+                machine.router.reconfigure(
+                    self.now, self.lab.router_config(node), self.lab.registry, selection.choices
+                )
+                self._collect(machine)
+
+    def _start(self, node: Name) -> None:
+        lab = self.lab
+        self._boots += 1
+        plugins = Host(node, lab.seed, lab.registry, self._selections[node].choices)
+        router = Router(self.now, lab.router_config(node), plugins, self._boots, lab.seed, self._decoded)
+        self.machines[node] = Machine(router, self._boots)
+        self._collect(self.machines[node])
+
+    def _open(self, link: LabLink) -> None:
+        if (
+            link in self._streams
+            or link in self._broken
+            or not all(end in self.machines for end in link.ends)
+        ):
+            return
+        near, far = [self._end(tail, config) for tail, config in link.directions]
+        wires = self._streams[link] = []
+        for (machine, own), other in ((near, far), (far, near)):
+            # After a silent failure, this end learns only now that its old stream is gone.
+            machine.router.link_down(self.now, own)
+            self._collect(machine)
+            machine.wires[own] = Wire(*other, own.metrics[DELAY])
+            wires.append(machine.wires[own])
+        for machine, own in (near, far):
+            machine.router.link_up(self.now, own)
+            self._collect(machine)
+
+    def _end(self, tail: Name, config: LinkConfig) -> tuple[Machine, Link]:
+        machine = self.machines[tail]
+        return machine, machine.router.links[config.key]
+
+    def _close(self, link: LabLink, silent: bool) -> None:
+        wires = self._streams.pop(link, [])
+        for wire in wires:
+            wire.live = False
+        for wire in wires:
+            self.unnoticed_failures += 1
+            notice = partial(self._notice, wire.machine, wire.link, wire.machine.wires[wire.link])
+            if silent:
+                self.at(self.now + self.lab.file.timers.dead, notice)
+            else:
+                notice()
+
+    def _notice(self, machine: Machine, link: Link, dead_wire: Wire) -> None:
+        self.unnoticed_failures -= 1
+        if machine.running and machine.wires[link] is dead_wire:
+            machine.router.link_down(self.now, link)
+            self._collect(machine)
+
+    def _wake(self, machine: Machine) -> None:
+        if machine.running and machine.wakes_at == self.now:
+            machine.wakes_at = NEVER
+            machine.router.tick(self.now)
+            self._collect(machine)
+
+    def _collect(self, machine: Machine) -> None:
+        router = machine.router
+        outbox = router.outbox
+        if outbox.floods:
+            self._send_floods(machine)
+        if outbox.signals:
+            self._send_signals(machine)
+        if outbox.events:
+            events, outbox.events = outbox.events, []
+            for event in events:
+                for observer in self._observers:
+                    observer.reported(event)
+        if outbox.warnings:
+            outbox.warnings.clear()
+        if router.timers.deadline < machine.wakes_at:
+            machine.wakes_at = max(router.timers.deadline, self.now)
+            self.at(machine.wakes_at, partial(self._wake, machine))
+        for watcher in self._watchers:
+            watcher.handled(router)
+
+    def _send_floods(self, machine: Machine) -> None:
+        floods, wires, queue, now = machine.router.outbox.floods, machine.wires, self._queue, self.now
+        for links, flood in floods:
+            for link in links:
+                wire = wires[link]
+                self._order += 1
+                heappush(queue, (now + wire.delay, self._order, wire, flood))
+            if type(flood) is Flood:
+                machine.sent.advert_messages += len(links)
+                machine.sent.advert_bytes += len(links) * self._size(flood)
+        floods.clear()
+
+    def _size(self, flood: Flood) -> int:
+        if flood.distance:
+            return len(encode(flood))
+        known = self._sizes.get(flood.advert.key)
+        if known is None or known[0] is not flood.advert:
+            known = self._sizes[flood.advert.key] = flood.advert, len(encode(flood))
+        return known[1]
+
+    def _send_signals(self, machine: Machine) -> None:
+        signals = machine.router.outbox.signals
+        for link, signal, counted in signals:
+            wire = machine.wires[link]
+            self._order += 1
+            heappush(self._queue, (self.now + wire.delay, self._order, wire, signal))
+            machine.sent.signalling_messages[counted] += 1
+            machine.sent.signalling_bytes[counted] += len(encode(signal))
+            for observer in self._observers:
+                observer.signalled(link, signal)
+        self.signals_in_flight += len(signals)
+        signals.clear()
+
+    def _counters(self, machine: Machine) -> Counters:
+        return read_counters(self.now, machine.router, machine.boot, machine.sent)

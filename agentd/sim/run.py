@@ -1,0 +1,66 @@
+"""Offers a lab's traffic to its simulated network."""
+
+from functools import partial
+
+from agentd.model.calls import CallEvent, Cause
+from agentd.model.names import Name
+from agentd.network.call_log import CallLog
+from agentd.network.lab import Lab
+from agentd.network.result import Ledger, Reporter, Result
+from agentd.network.traffic import arrivals
+from agentd.sim.invariants import Invariants, check_settled
+from agentd.sim.network import Network, Observer
+from agentd.sim.oracle import is_feasible
+
+REPORT_EVERY = 250
+CHECK_EVERY = 10
+"""Arrivals between two checks of the whole network, which cost as much as all its calls."""
+
+
+class _Bookkeeper(Observer):
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def reported(self, event: CallEvent) -> None:
+        self._ledger.record(event)
+
+    def lost(self, node: Name) -> None:
+        self._ledger.lose_source(node)
+
+
+def simulate(
+    lab: Lab,
+    oracle: bool = False,
+    check: bool = False,
+    log: CallLog | None = None,
+    report: Reporter | None = None,
+) -> Result:
+    ledger = Ledger(lab, log)
+    network = Network(lab, [_Bookkeeper(ledger), *([Invariants()] if check else [])])
+    network.converge()
+    start = network.now
+    for event in lab.events:
+        network.at(start + event.at, partial(event.apply, network))
+    feasible = unchecked = 0
+    for arrival in arrivals(lab.traffic, lab.seed):
+        call = arrival.call
+        network.run_until(start + arrival.time)
+        if arrival.number == 1:
+            ledger.mark(network.now, network.totals())
+        unchecked += 1
+        if check and unchecked >= CHECK_EVERY and network.signalling_settled:
+            check_settled(network)
+            unchecked = 0
+        feasible += oracle and call.counted and is_feasible(network, call)
+        ledger.offer(arrival)
+        if call.source in network.machines:
+            network.place(call, arrival.holding)
+        else:
+            ledger.refuse(arrival, Cause.UNREACHABLE)
+        if report is not None and arrival.number % REPORT_EVERY == 0:
+            report(ledger.progress(arrival.time))
+    ledger.mark(network.now, network.totals())
+    network.run_while(lambda: ledger.open or not network.signalling_settled)
+    if check:
+        check_settled(network)
+    return ledger.result(network.totals(), network.reserved(), feasible if oracle else None)
