@@ -80,18 +80,12 @@ class AgentFile(Shared):
         seen = set()
         for index, link in enumerate(self.links):
             if link.neighbor.lower() == self.node.lower():
-                raise mistake(
-                    "a node cannot be its own neighbour; name the other end", "links", index, "neighbor"
-                )
+                raise mistake("a node cannot be its own neighbour; name the other end", "links", index, "neighbor")
             if beneath(link.neighbor, self.node) or beneath(self.node, link.neighbor):
                 both = min(self.node, link.neighbor, key=len)
-                raise mistake(
-                    f"{both} would be both a node and a group; rename one", "links", index, "neighbor"
-                )
+                raise mistake(f"{both} would be both a node and a group; rename one", "links", index, "neighbor")
             if (link.neighbor, link.id) in seen:
-                raise mistake(
-                    f"a second link to {link.neighbor}; give each parallel link its own `id`", "links", index
-                )
+                raise mistake(f"a second link to {link.neighbor}; give each parallel link its own `id`", "links", index)
             seen.add((link.neighbor, link.id))
         return self
 

@@ -36,9 +36,7 @@ _LIMITS = {
 
 
 class Document:
-    def __init__(
-        self, source: str, data: Any, lines: yaml_text.Lines | None = None, folder: Path = Path()
-    ) -> None:
+    def __init__(self, source: str, data: Any, lines: yaml_text.Lines | None = None, folder: Path = Path()) -> None:
         self.source = source
         self.data = data
         self.folder = folder
@@ -75,12 +73,8 @@ class Document:
             return model.model_validate(data)
         except ValidationError as invalid:
             errors = invalid.errors(include_url=False)
-        lines = list(
-            dict.fromkeys(self._describe(where, data, error) for error in errors[: 50 * MOST_MISTAKES])
-        )
-        more = (
-            [f"{self.source}: more mistakes follow; mend these first"] if len(lines) > MOST_MISTAKES else []
-        )
+        lines = list(dict.fromkeys(self._describe(where, data, error) for error in errors[: 50 * MOST_MISTAKES]))
+        more = [f"{self.source}: more mistakes follow; mend these first"] if len(lines) > MOST_MISTAKES else []
         raise InputError("\n".join(lines[:MOST_MISTAKES] + more))
 
     def _describe(self, base: Location, data: Any, error: ErrorDetails) -> str:
@@ -96,11 +90,7 @@ class Document:
         """Applies one `--set KEY=VALUE`."""
         key, equals, text = setting.partition("=")
         parts = list(_KEY_PART.finditer(key))
-        if (
-            not equals
-            or not 0 < len(parts) < yaml_text.MAX_DEPTH
-            or "".join(part[0] for part in parts) != key
-        ):
+        if not equals or not 0 < len(parts) < yaml_text.MAX_DEPTH or "".join(part[0] for part in parts) != key:
             raise InputError(f"--set {quoted(setting)}: write KEY=VALUE, like plugins.trigger.change=0.2")
         try:
             value, _ = yaml_text.parse(text)
@@ -132,9 +122,7 @@ class Document:
 
 
 def format_key(where: Location) -> str:
-    parts = (
-        f".{part}" if re.fullmatch(r"[A-Za-z_][\w-]{0,60}", str(part)) else _indexed(part) for part in where
-    )
+    parts = (f".{part}" if re.fullmatch(r"[A-Za-z_][\w-]{0,60}", str(part)) else _indexed(part) for part in where)
     return "".join(parts).removeprefix(".")
 
 

@@ -50,20 +50,14 @@ def select(
     return Selection(choices, written)
 
 
-def _choice(
-    document: Document, where: Location, registry: Registry, kind: str, setting: Mapping[str, Any]
-) -> Choice:
+def _choice(document: Document, where: Location, registry: Registry, kind: str, setting: Mapping[str, Any]) -> Choice:
     options = {key: value for key, value in setting.items() if key != "use"}
     try:
         implementation = registry.find(kind, setting["use"])
-        return Choice(
-            setting["use"], implementation, document.validate_part(implementation.Options, options, where)
-        )
+        return Choice(setting["use"], implementation, document.validate_part(implementation.Options, options, where))
     except PluginError as error:
         raise document.error(where, str(error)) from None
     except InputError:
         raise
     except PLUGIN_FAULTS as fault:
-        raise document.error(
-            where, f"the plugin failed to read its options: {describe_fault(fault)}"
-        ) from None
+        raise document.error(where, f"the plugin failed to read its options: {describe_fault(fault)}") from None

@@ -24,9 +24,7 @@ def _above_zero(amount: int) -> int:
 def _at_least(least: int) -> AfterValidator:
     def check(duration: int) -> int:
         if duration < least:
-            raise ValueError(
-                f"{format_duration(duration)} is too short; the least is {format_duration(least)}"
-            )
+            raise ValueError(f"{format_duration(duration)} is too short; the least is {format_duration(least)}")
         return duration
 
     return AfterValidator(check)
@@ -107,8 +105,6 @@ class Shared(Settings):
     signalling: Signalling = Field(default_factory=Signalling)
     timers: Timers = Field(default_factory=Timers)
 
-    def router_config(
-        self, name: Name, links: tuple[LinkConfig, ...], priority: int, flat: bool
-    ) -> RouterConfig:
+    def router_config(self, name: Name, links: tuple[LinkConfig, ...], priority: int, flat: bool) -> RouterConfig:
         timers = self.timers.model_dump(exclude={"dead"})
         return RouterConfig(name, links, priority, flat, self.signalling.max_crankbacks, **timers)

@@ -41,9 +41,7 @@ def read_text(path: Path) -> str:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}); give the path of a YAML file") from None
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB; is it the right file?"
-        )
+        raise InputError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB; is it the right file?")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         return data.decode(encoding)
@@ -119,9 +117,7 @@ class _Builder:
                 self._anchors[done.anchor] = done.value, self._values - done.values_before, done.height
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise YamlMistake(
-                    line, f"*{event.anchor} names no finished anchor; define &{event.anchor} above it"
-                )
+                raise YamlMistake(line, f"*{event.anchor} names no finished anchor; define &{event.anchor} above it")
             value, size, height = self._anchors[event.anchor]
             self._count(line, size, height)
             self._put(line, value, height)
@@ -157,9 +153,7 @@ class _Builder:
         if top is not None and isinstance(top.value, dict) and top.key is None and isinstance(value, str):
             if value in top.value:
                 first = self.lines[*top.where, value]
-                raise YamlMistake(
-                    line, f"{quoted(value)} was already given on line {first}; keep one of the two"
-                )
+                raise YamlMistake(line, f"{quoted(value)} was already given on line {first}; keep one of the two")
             top.key = value
             self.lines[*top.where, value] = line
             return

@@ -89,13 +89,9 @@ class Adjacency:
             router.name,
             self.link.id.label,
         ):
-            raise Refusal(
-                f"{quoted(opening.node)} answered in place of {self.link.neighbor}; check the link's address"
-            )
+            raise Refusal(f"{quoted(opening.node)} answered in place of {self.link.neighbor}; check the link's address")
         if opening.flat != router.node.config.flat:
-            raise Refusal(
-                f"only one of {router.name} and {opening.node} has `flat: true`; set it alike on both"
-            )
+            raise Refusal(f"only one of {router.name} and {opening.node} has `flat: true`; set it alike on both")
         if not self.settings.up or self._agent.stopping:
             raise Refusal(f"the link is turned off at {router.name}")
 
@@ -148,9 +144,7 @@ class Adjacency:
                 dial.cancel()
             if not dial.cancelled() and dial.exception():
                 log.error("a bug in agentd ended a dial; please report it", exc_info=dial.exception())
-            pause = (
-                FIRST_PAUSE if time.monotonic() - started > LONGEST_PAUSE else min(2 * pause, LONGEST_PAUSE)
-            )
+            pause = FIRST_PAUSE if time.monotonic() - started > LONGEST_PAUSE else min(2 * pause, LONGEST_PAUSE)
             await asyncio.sleep(pause)
 
     async def _dial(self) -> None:
@@ -194,9 +188,7 @@ class Adjacency:
 
     def _drop(self, bad: BadMessage) -> None:
         self.bad_messages += 1
-        self._agent.complaints.warn(
-            f"bad {self.link.id}", f"dropped a message from {self.link.neighbor}: {bad}"
-        )
+        self._agent.complaints.warn(f"bad {self.link.id}", f"dropped a message from {self.link.neighbor}: {bad}")
 
     def _log(self, what: str) -> None:
         fields = {"neighbor": self.link.neighbor, "link": self.link.id.label, "state": self.state}

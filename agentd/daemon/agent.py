@@ -112,9 +112,7 @@ class Agent:
         key = flood.advert.key if isinstance(flood, Flood) else None
         if key is not None and len(data) > MAX_ADVERT_BYTES:
             message = f"the advert of {key.group or key.writer} is too large to send ({len(data):,} bytes)"
-            self.complaints.warn(
-                "size", f"{message}; choose a more compact aggregation, or a group with fewer ports"
-            )
+            self.complaints.warn("size", f"{message}; choose a more compact aggregation, or a group with fewer ports")
             return
         for link in links:
             adjacency = self.adjacencies.get(link)
@@ -142,9 +140,7 @@ class Agent:
             adjacency = self.adjacencies.setdefault(link, Adjacency(self, link, settings))
             moved, adjacency.settings = adjacency.settings.address != settings.address, settings
             if not settings.up or (moved and link.dials):
-                adjacency.stop(
-                    "its address changed" if settings.up else "it is turned off in this agent's file"
-                )
+                adjacency.stop("its address changed" if settings.up else "it is turned off in this agent's file")
             adjacency.start()
             if adjacency.stream:
                 adjacency.stream.set_dead(self.config.file.timers.dead)

@@ -157,11 +157,7 @@ class Client:
             case grpc.StatusCode.NOT_FOUND:
                 return NoSuchCall(details)
             case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED | grpc.StatusCode.UNIMPLEMENTED:
-                return AgentUnavailable(
-                    f"no agent is running at {self.address}; start it, or check the address"
-                )
+                return AgentUnavailable(f"no agent is running at {self.address}; start it, or check the address")
             case grpc.StatusCode.DEADLINE_EXCEEDED:
-                return AgentUnavailable(
-                    f"the agent at {self.address} did not answer within {self._timeout:g}s"
-                )
+                return AgentUnavailable(f"the agent at {self.address} did not answer within {self._timeout:g}s")
         return AgentdError(f"the agent at {self.address} failed: {details}")

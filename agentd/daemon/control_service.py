@@ -23,9 +23,7 @@ Context = grpc.aio.ServicerContext[Any, Any]
 
 
 def _listing(message: type[Message], picture: Callable[[Agent], Iterable[object]]) -> Any:
-    async def method(
-        service: "ControlService", request: pb.Request, context: Context
-    ) -> AsyncIterator[Message]:
+    async def method(service: "ControlService", request: pb.Request, context: Context) -> AsyncIterator[Message]:
         for record in picture(service.agent):
             yield message(**as_dict(record))
 
@@ -41,9 +39,7 @@ class ControlService:
         if agent.stopping:
             await context.abort(grpc.StatusCode.UNAVAILABLE, "the agent is stopping")
         if request.id in agent.router.calls:
-            await context.abort(
-                grpc.StatusCode.ALREADY_EXISTS, f"a call with the id {request.id} exists already"
-            )
+            await context.abort(grpc.StatusCode.ALREADY_EXISTS, f"a call with the id {request.id} exists already")
         try:
             call, holding = self._call(request), _duration(request, "holding")
             agent.router.place(agent.now(), call, holding)
@@ -80,8 +76,7 @@ class ControlService:
         watcher: Watcher = asyncio.Queue()
         feed.watchers.add(watcher)
         opening = [
-            records.Event("snapshot", agent.boot, feed.sequence, call)
-            for call in inspection.own_calls(agent.router)
+            records.Event("snapshot", agent.boot, feed.sequence, call) for call in inspection.own_calls(agent.router)
         ]
         opening.append(records.Event("synced", agent.boot, feed.sequence))
         try:
@@ -92,9 +87,7 @@ class ControlService:
         finally:
             feed.watchers.discard(watcher)
         if not agent.stopping:
-            await context.abort(
-                grpc.StatusCode.RESOURCE_EXHAUSTED, "this watcher fell too far behind; watch again"
-            )
+            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, "this watcher fell too far behind; watch again")
 
     async def GetStatus(self, request: pb.Request, context: Context) -> pb.Status:
         return pb.Status(**as_dict(inspection.status(self.agent)))

@@ -93,10 +93,7 @@ def _advert(router: Router, now: int, held: Held) -> records.Advert:
     if isinstance(body, Summary):
         decoded = router.views.decoded(key, body)
         crossings = [
-            edge
-            for port in body.ports
-            for edge in decoded.starting_at(port)
-            if edge.id.head not in ("", port)
+            edge for port in body.ports for edge in decoded.starting_at(port) if edge.id.head not in ("", port)
         ]
     return records.Advert(
         advert_kind(held),
@@ -144,9 +141,7 @@ def calls(agent: "Agent") -> list[records.Call]:
     ]
 
 
-def call(
-    call: Call, state: CallState | None, path: tuple[Name, ...] | None, spent: Metrics | None
-) -> records.Call:
+def call(call: Call, state: CallState | None, path: tuple[Name, ...] | None, spent: Metrics | None) -> records.Call:
     return records.Call(
         call.id,
         state and state.value,

@@ -18,11 +18,7 @@ class _Lines(logging.Formatter):
         self._as_json = as_json
 
     def format(self, record: logging.LogRecord) -> str:
-        when = (
-            datetime.fromtimestamp(record.created, UTC)
-            .isoformat(timespec="milliseconds")
-            .replace("+00:00", "Z")
-        )
+        when = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
         message = record.getMessage()
         trace = self.formatException(record.exc_info) if record.exc_info else None
         if self._as_json:
@@ -55,6 +51,4 @@ class Complaints:
             return
         self._quiet_until[subject] = now + QUIET_PERIOD
         unsaid = self._unsaid.pop(subject, 0)
-        log.warning(
-            "%s%s", message, f" ({unsaid} more like it were not logged)" if unsaid else "", exc_info=fault
-        )
+        log.warning("%s%s", message, f" ({unsaid} more like it were not logged)" if unsaid else "", exc_info=fault)

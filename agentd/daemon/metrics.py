@@ -38,9 +38,7 @@ class _OnTheLoop(Collector):
         return asyncio.run_coroutine_threadsafe(self._snapshot(), self._loop).result(SCRAPE_PATIENCE)
 
     async def _snapshot(self) -> list[Metric]:
-        return [
-            metric for part in (_calls, _links, _flooding, _plugins, _agent) for metric in part(self._agent)
-        ]
+        return [metric for part in (_calls, _links, _flooding, _plugins, _agent) for metric in part(self._agent)]
 
 
 def _filled(family: CounterMetricFamily | GaugeMetricFamily, samples: Samples) -> Metric:
@@ -67,9 +65,7 @@ def _calls(agent: Agent) -> Iterator[Metric]:
     yield _counter("calls_blocked", "Blocked calls from this node, by cause.", causes, "cause")
     bandwidth = {outcome.value: feed.bandwidth[outcome] for outcome in outcomes}
     yield _counter("call_bandwidth_bps", "Bandwidth asked for by calls from this node.", bandwidth, "outcome")
-    yield _counter(
-        "calls_rerouted", "Calls that lost their path and found another.", feed.changes[Change.REROUTED]
-    )
+    yield _counter("calls_rerouted", "Calls that lost their path and found another.", feed.changes[Change.REROUTED])
     yield _counter("calls_dropped", "Calls that lost their path for good.", feed.changes[Change.DROPPED])
     active = {state.value: states[state] for state in CallState}
     yield _gauge("calls_active", "Calls from this node that have not ended.", active, "state")
@@ -94,9 +90,7 @@ def _links(agent: Agent) -> Iterator[Metric]:
     reserved = {key: link.reserved for key, link in links.items()}
     yield _gauge("link_reserved_bps", "Bandwidth reserved on an outgoing link.", reserved, *_LINK)
     advertised = {key: link.last_value if link.up else 0 for key, link in links.items()}
-    yield _gauge(
-        "link_advertised_bps", "Free bandwidth last advertised for an outgoing link.", advertised, *_LINK
-    )
+    yield _gauge("link_advertised_bps", "Free bandwidth last advertised for an outgoing link.", advertised, *_LINK)
     blocked = {key: sum(tally.blocked_at[link.id] for tally in tallies) for key, link in links.items()}
     yield _counter("link_blocked", "Set-ups that an outgoing link stopped.", blocked, *_LINK)
     up = {key: int(link.up) for key, link in links.items()}
@@ -105,9 +99,7 @@ def _links(agent: Agent) -> Iterator[Metric]:
     yield _counter("adjacency_falls", "Times that the adjacency fell.", falls, *_LINK)
     bad = {key: adjacency.bad_messages for key, adjacency in adjacencies.items()}
     yield _counter("bad_messages", "Messages from a neighbour that were dropped as invalid.", bad, *_LINK)
-    yield _counter(
-        "streams_refused", "Streams that matched none of this node's links.", agent.refused_streams
-    )
+    yield _counter("streams_refused", "Streams that matched none of this node's links.", agent.refused_streams)
 
 
 def _flooding(agent: Agent) -> Iterator[Metric]:
@@ -129,9 +121,7 @@ def _flooding(agent: Agent) -> Iterator[Metric]:
     yield _counter("signals_sent", "SETUP, CONNECT and RELEASE messages sent.", sum(sent.signalling_messages))
     yield _counter("signal_sent_bytes", "Size of the signals sent.", sum(sent.signalling_bytes))
     yield _counter("name_clashes", "Newer adverts met under this node's name.", statistics.overtakings)
-    leads = {
-        group: int(leader == router.name) for group, leader in zip(groups, router.node.leaders, strict=True)
-    }
+    leads = {group: int(leader == router.name) for group, leader in zip(groups, router.node.leaders, strict=True)}
     yield _gauge("leader", "1 while this node leads the group.", leads, "group")
     yield _gauge(
         "summary_bytes",
@@ -148,18 +138,12 @@ def _plugins(agent: Agent) -> Iterator[Metric]:
     usage = agent.plugins.usage.items()
     chosen = {(kind, choice.name): 1 for kind, choice in agent.plugins.choices.items()}
     yield _gauge("plugin_info", "The plugins in force.", chosen, "kind", "plugin")
-    yield _counter(
-        "plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind"
-    )
-    yield _counter(
-        "plugin_seconds", "Time spent in a plugin.", {kind: used.time for kind, used in usage}, "kind"
-    )
+    yield _counter("plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind")
+    yield _counter("plugin_seconds", "Time spent in a plugin.", {kind: used.time for kind, used in usage}, "kind")
     errors = {kind: used.errors for kind, used in usage}
     yield _counter("plugin_errors", "Questions that the default had to answer instead.", errors, "kind")
 
 
 def _agent(agent: Agent) -> Iterator[Metric]:
     yield _gauge("info", "This agent.", {(agent.router.name, VERSION): 1}, "node", "version")
-    yield _gauge(
-        "last_reload_successful", "0 if the file was refused when last reread.", int(not agent.reload_error)
-    )
+    yield _gauge("last_reload_successful", "0 if the file was refused when last reread.", int(not agent.reload_error))

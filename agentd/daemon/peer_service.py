@@ -15,15 +15,11 @@ OPENING_TIME = 10.0
 
 def peer_handler(agent: Agent) -> grpc.GenericRpcHandler:
     """It takes raw bytes, so that a batch which is not protobuf is dropped without ending its stream."""
-    adjoin: grpc.RpcMethodHandler[bytes, bytes] = grpc.stream_stream_rpc_method_handler(
-        partial(_adjoin, agent)
-    )
+    adjoin: grpc.RpcMethodHandler[bytes, bytes] = grpc.stream_stream_rpc_method_handler(partial(_adjoin, agent))
     return grpc.method_handlers_generic_handler(PEER_SERVICE, {"Adjoin": adjoin})
 
 
-async def _adjoin(
-    agent: Agent, _: AsyncIterator[bytes], context: grpc.aio.ServicerContext[bytes, bytes]
-) -> None:
+async def _adjoin(agent: Agent, _: AsyncIterator[bytes], context: grpc.aio.ServicerContext[bytes, bytes]) -> None:
     adjacency = None
     try:
         opening = await read_opening(context, OPENING_TIME)

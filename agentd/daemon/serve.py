@@ -42,6 +42,8 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
     loop.add_signal_handler(signal.SIGHUP, agent.reload, path)
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stopped.set)
+    # A lab starts its agents with these held back, so that none arrives before its handler.
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, (signal.SIGHUP, signal.SIGTERM, signal.SIGINT))
     if exit_with_stdin:
         loop.add_reader(sys.stdin, _stop_at_end_of_input, stopped)
 
@@ -64,9 +66,7 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
     log.info("stopping, and releasing %d calls", len(agent.router.calls))
     await checks.enter_graceful_shutdown()
     await agent.stop()
-    await asyncio.gather(
-        server.stop(LAST_REPLIES_TIME), *([asyncio.to_thread(scrapes.shutdown)] if scrapes else [])
-    )
+    await asyncio.gather(server.stop(LAST_REPLIES_TIME), *([asyncio.to_thread(scrapes.shutdown)] if scrapes else []))
     if scrapes:
         scrapes.server_close()
 
@@ -97,8 +97,6 @@ def _serve_metrics(agent: Agent, path: Path, address: Address) -> WSGIServer:
 def _cannot_listen(path: Path, key: str, address: Address, error: Exception) -> AgentdError:
     number = getattr(error, "errno", errno.EADDRINUSE if isinstance(error, RuntimeError) else None)
     if number == errno.EADDRINUSE:
-        return AgentdError(
-            f"{path}: {key}: {address} is already in use; stop what holds it, or choose another port"
-        )
+        return AgentdError(f"{path}: {key}: {address} is already in use; stop what holds it, or choose another port")
     reason = os.strerror(number).lower() if number and number > 0 else "the host is unknown"
     return InputError(f"{path}: {key}: cannot listen on {address} ({reason}); use an address of this machine")

@@ -56,8 +56,6 @@ def constrained_path(
             further = tuple(used + edge.metrics[metric] for used, metric in zip(spent, limits, strict=True))
             least = [used + rest[ahead] for used, rest in zip(further, to_go, strict=True)]
             if all(map(le, least, limits.values())):
-                tightness = max(
-                    need / (bound or 1) for need, bound in zip(least, limits.values(), strict=True)
-                )
+                tightness = max(need / (bound or 1) for need, bound in zip(least, limits.values(), strict=True))
                 heappush(queue, (tightness, -next(order), edge.head, further, (*path, edge)))
     return None

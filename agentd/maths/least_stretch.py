@@ -31,9 +31,7 @@ def least_stretch(ways: Ways, exit_: Name, weights: Sequence[float], quantum: in
 
 
 def _ever_wider(ways: Ways, exit_: Name, best: Qos, weights: Sequence[float], quantum: int) -> Iterator[Qos]:
-    prices = [
-        weight / (least or _NEXT_TO_NOTHING) for weight, least in zip(weights[1:], best.metrics, strict=True)
-    ]
+    prices = [weight / (least or _NEXT_TO_NOTHING) for weight, least in zip(weights[1:], best.metrics, strict=True)]
     # Scaled, so that with one weighted metric every exit asks for the same searches.
     dearest = max(prices) or 1
     scaled = tuple(price / dearest for price in prices)

@@ -20,8 +20,7 @@ _link_id = re.compile(LINK_ID_PATTERN).fullmatch
 def check_name(text: str) -> Name:
     if len(text) > MAX_NAME_LENGTH or text.count(".") >= MAX_NAME_PARTS:
         raise ValueError(
-            f"{quoted(text)} is too long for a name; "
-            f"use at most {MAX_NAME_LENGTH} characters in {MAX_NAME_PARTS} parts"
+            f"{quoted(text)} is too long for a name; use at most {MAX_NAME_LENGTH} characters in {MAX_NAME_PARTS} parts"
         )
     if not _name(text):
         raise ValueError(

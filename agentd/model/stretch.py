@@ -71,9 +71,7 @@ def excess_stretch(edges: Sequence[Edge], rule: StretchRule) -> float:
         if not weight:
             continue
         if parameter:
-            ratio = _ratio(
-                excluded(edges, rule, parameter), sum(edge.metrics[parameter - 1] for edge in edges)
-            )
+            ratio = _ratio(excluded(edges, rule, parameter), sum(edge.metrics[parameter - 1] for edge in edges))
         else:
             ratio = _ratio(min(edge.bandwidth for edge in edges), excluded(edges, rule, parameter))
         estimates.append(weight * (ratio - 1))

@@ -73,14 +73,10 @@ class TopologyBuilder:
             values = {} if delay is None else {"delay": (delay, delay)}
             self._drafts.append(_Draft(ends, DEFAULT_LINK_ID, where, values, dict(values)))
         derived = sum(link.delay is not None for link in self.imported.links)
-        self.assumed.append(
-            f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km"
-        )
+        self.assumed.append(f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km")
         self.assumed += [f"renamed {label!r} to {name}" for name, label in self.imported.labels.items()]
         if self.imported.demands:
-            self.assumed.append(
-                f"{self.imported.demands} demands dropped: traffic comes from `traffic.flows`"
-            )
+            self.assumed.append(f"{self.imported.demands} demands dropped: traffic comes from `traffic.flows`")
 
     def _group(self) -> None:
         counts = self._section.groups
@@ -94,9 +90,7 @@ class TopologyBuilder:
             raise self._document.error(("topology", "groups"), str(error)) from None
         for draft in self._drafts:
             draft.ends = self._aliases[draft.ends[0]], self._aliases[draft.ends[1]]
-        self.assumed.append(
-            f"groups derived from the links, and put before the names, as in {self._drafts[0].ends[0]}"
-        )
+        self.assumed.append(f"groups derived from the links, and put before the names, as in {self._drafts[0].ends[0]}")
 
     def _add_entries(self) -> None:
         imported = {frozenset(draft.ends): draft for draft in self._drafts}
@@ -105,19 +99,13 @@ class TopologyBuilder:
             where = ("topology", "links", index)
             one, other = (self._aliases.get(end, end) for end in entry.endpoints)
             if one == other:
-                raise self._document.error(
-                    (*where, "endpoints"), f"both ends are {one}; a link joins two nodes"
-                )
-            draft = (
-                imported.pop(frozenset((one, other)), None) if entry.id in (None, DEFAULT_LINK_ID) else None
-            )
+                raise self._document.error((*where, "endpoints"), f"both ends are {one}; a link joins two nodes")
+            draft = imported.pop(frozenset((one, other)), None) if entry.id in (None, DEFAULT_LINK_ID) else None
             if draft is None:
                 draft = _Draft((one, other), entry.id, where)
                 self._drafts.append(draft)
             self.assumed += [
-                f"{end} is new: the import has no such node"
-                for end in (one, other)
-                if known and end not in known
+                f"{end} is new: the import has no such node" for end in (one, other) if known and end not in known
             ]
             _apply(entry, draft, flipped=draft.ends[0] != one)
 
@@ -127,9 +115,7 @@ class TopologyBuilder:
             for end in draft.ends:
                 first_use.setdefault(end, draft.where)
         if len(first_use) > MAX_NODES:
-            message = (
-                f"{len(first_use):,} nodes are more than the limit of {MAX_NODES:,}; use a smaller network"
-            )
+            message = f"{len(first_use):,} nodes are more than the limit of {MAX_NODES:,}; use a smaller network"
             raise self._document.error(("topology", "links"), message)
         folded: dict[str, Name] = {}
         for name, where in first_use.items():
@@ -168,16 +154,10 @@ class TopologyBuilder:
         def draw(key: str) -> int:
             least, most = values[key]
             # A stream for each value, so that a change to one link leaves the others as they were.
-            return (
-                least
-                if least == most
-                else Random(f"{self._seed}/{ends}/{draft.id}/{key}").randint(least, most)
-            )
+            return least if least == most else Random(f"{self._seed}/{ends}/{draft.id}/{key}").randint(least, most)
 
         assert draft.id is not None
-        return LinkConfig(
-            ends[1], draw("capacity"), (draw("delay"), draw("jitter"), draw("cost"), 1), draft.id
-        )
+        return LinkConfig(ends[1], draw("capacity"), (draw("delay"), draw("jitter"), draw("cost"), 1), draft.id)
 
 
 def _given(values: LinkValues) -> Values:

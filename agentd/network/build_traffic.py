@@ -23,13 +23,8 @@ FULL_AT = 0.3
 """The default load is what the network holds when this share of further calls finds no room."""
 
 
-def build_traffic(
-    document: Document, section: TrafficSection, topology: Topology, assumed: list[str]
-) -> Traffic:
-    flows = [
-        _flow(document, ("traffic", "flows", index), entry, topology)
-        for index, entry in enumerate(section.flows)
-    ]
+def build_traffic(document: Document, section: TrafficSection, topology: Topology, assumed: list[str]) -> Traffic:
+    flows = [_flow(document, ("traffic", "flows", index), entry, topology) for index, entry in enumerate(section.flows)]
     if not flows:
         flows = [_uniform_flow(document, topology, section.load)]
         least, most = map(format_bandwidth, flows[0].bandwidth)
@@ -43,9 +38,7 @@ def build_traffic(
         if not all(SECOND / MAX_DURATION <= flow.rate <= MAX_RATE for flow in flows):
             message = f"it needs a rate outside the range of one call a year to {MAX_RATE}/s; change the flows' sizes"
             raise document.error(("traffic", "load"), message)
-        assumed.append(
-            f"rates derived from the load: {sum(flow.rate for flow in flows):.4g} calls a second in all"
-        )
+        assumed.append(f"rates derived from the load: {sum(flow.rate for flow in flows):.4g} calls a second in all")
     calls = section.calls
     if calls is None and section.duration is None and any(flow.stop is None for flow in flows):
         calls = min(max(LEAST_CALLS, round(sum(flow.erlangs for flow in flows) / 100) * 1000), MOST_CALLS)
@@ -87,9 +80,7 @@ def _flow(document: Document, where: Location, entry: FlowEntry, topology: Topol
 def _scale(document: Document, topology: Topology, flows: list[Flow], load: float) -> float:
     present = offered_load(topology, flows)
     if not present:
-        message = (
-            "the flows load nothing, so they cannot be scaled; give them a holding time and connected ends"
-        )
+        message = "the flows load nothing, so they cannot be scaled; give them a holding time and connected ends"
         raise document.error(("traffic", "load"), message)
     return load / present
 
@@ -107,12 +98,8 @@ def _mean_hops(topology: Topology, flow: Flow) -> float:
 
 def _uniform_flow(document: Document, topology: Topology, load: float | None) -> Flow:
     typical = median_low(config.capacity for _, config in topology.directions())
-    flow = Flow(
-        topology.nodes, topology.nodes, DEFAULT_RATE, SECOND, (max(1, typical // 100), max(1, typical // 10))
-    )
-    seconds = (
-        _scale(document, topology, [flow], load) if load else _calls_to_fill(topology, flow) / DEFAULT_RATE
-    )
+    flow = Flow(topology.nodes, topology.nodes, DEFAULT_RATE, SECOND, (max(1, typical // 100), max(1, typical // 10)))
+    seconds = _scale(document, topology, [flow], load) if load else _calls_to_fill(topology, flow) / DEFAULT_RATE
     return flow._replace(holding=min(max(1, round(seconds * SECOND)), MAX_DURATION))
 
 
@@ -124,9 +111,7 @@ def _calls_to_fill(topology: Topology, flow: Flow) -> int:
     for tail, config in (direction for link in topology.links if link.up for direction in link.directions):
         if calls := config.capacity // size + room.get_edge_data(tail, config.neighbor, {}).get("calls", 0):
             room.add_edge(tail, config.neighbor, calls=calls)
-    piece = {
-        node: index for index, nodes in enumerate(nx.connected_components(topology.graph)) for node in nodes
-    }
+    piece = {node: index for index, nodes in enumerate(nx.connected_components(topology.graph)) for node in nodes}
     random = Random(0)
     recent: deque[bool] = deque(maxlen=30)
     placed = 0

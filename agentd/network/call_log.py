@@ -8,9 +8,7 @@ from agentd.model.qos import COST, DELAY, JITTER, bound_on
 from agentd.model.units import seconds
 from agentd.network.traffic import Arrival
 
-COLUMNS = (
-    "id,time,holding,from,to,bandwidth,max_delay,max_jitter,max_cost,established,path,delay,cause,crankbacks"
-)
+COLUMNS = "id,time,holding,from,to,bandwidth,max_delay,max_jitter,max_cost,established,path,delay,cause,crankbacks"
 
 
 class CallLog:

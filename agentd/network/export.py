@@ -30,8 +30,7 @@ def exported(lab: Lab, folder: Path) -> str:
     data = {"name": lab.name, **_with_full_names(lab), "topology": topology}
     if lab.extra_plugins:
         data["extra_plugins"] = [
-            f"./{os.path.relpath(source, folder)}" if is_file(source) else source
-            for source in lab.extra_plugins
+            f"./{os.path.relpath(source, folder)}" if is_file(source) else source for source in lab.extra_plugins
         ]
     return to_yaml(data)
 

@@ -58,7 +58,7 @@ class Lab:
 
     def warnings(self) -> list[str]:
         warnings = []
-        pieces = sorted((min(piece) for piece in nx.connected_components(self.topology.graph)))
+        pieces = sorted(min(piece) for piece in nx.connected_components(self.topology.graph))
         if len(pieces) > 1:
             warnings.append(
                 f"the network is in {len(pieces)} pieces (no path joins {pieces[0]} and {pieces[1]}); "
@@ -78,9 +78,7 @@ class Lab:
             nodes = named_nodes(self.document, ("nodes", key), [key], self.topology)
             if entry.priority is not None:
                 self.priorities.update(dict.fromkeys(nodes, entry.priority))
-            self.selections |= self._lay_over(
-                ("nodes", key, "plugins"), entry.plugins, nodes, self.selections
-            )
+            self.selections |= self._lay_over(("nodes", key, "plugins"), entry.plugins, nodes, self.selections)
 
     def _lay_over(
         self, where: Location, section: Section, nodes: Iterable[Name], present: Mapping[Name, Selection]
@@ -131,13 +129,9 @@ def _document(source: LabSource) -> Document:
         raise InputError(f"{text}: there is no such file or topohub network; {cure}")
     document = Document.read(path)
     if document.data is None:
-        raise InputError(
-            f"{path}:1: the file is empty, and needs a `topology`; `agentd init` writes a lab file"
-        )
+        raise InputError(f"{path}:1: the file is empty, and needs a `topology`; `agentd init` writes a lab file")
     if not isinstance(document.data, dict):
-        raise document.error(
-            (), "this is not a lab file, which is YAML with a `topology`; `agentd init` writes one"
-        )
+        raise document.error((), "this is not a lab file, which is YAML with a `topology`; `agentd init` writes one")
     if "listen" in document.data and "node" in document.data:
         raise document.error(("node",), f"this is one agent's file, not a lab file; use `agentd run {path}`")
     return document

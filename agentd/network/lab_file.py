@@ -25,9 +25,7 @@ Item = TypeVar("Item")
 class _OneOrMore:
     """In the JSON Schema, a list's item may stand alone."""
 
-    def __get_pydantic_json_schema__(
-        self, schema: CoreSchema, handler: GetJsonSchemaHandler
-    ) -> JsonSchemaValue:
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
         several = handler(schema)
         return {"anyOf": [several.get("items") or several["prefixItems"][0], several]}
 
@@ -111,9 +109,7 @@ class TopologySection(Settings):
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
         if not self.links and self.imported is None:
-            raise mistake(
-                "there are no links; add `links: [{endpoints: [A, B]}]` or `import: topozoo/Abilene`"
-            )
+            raise mistake("there are no links; add `links: [{endpoints: [A, B]}]` or `import: topozoo/Abilene`")
         return self
 
 

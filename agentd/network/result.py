@@ -140,9 +140,7 @@ class Ledger:
                     "id": link.id,
                     "utilisation": min(
                         1.0,
-                        _share(
-                            in_window(("carried", tail, *link.key)), link.capacity * seconds(stop - start)
-                        ),
+                        _share(in_window(("carried", tail, *link.key)), link.capacity * seconds(stop - start)),
                     ),
                     "blocked": counted(("blocked", tail, *link.key)),
                 }

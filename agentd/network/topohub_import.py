@@ -47,9 +47,7 @@ def import_topohub(key: str) -> Imported:
     originals = {node["id"]: str(node.get("name") or node["id"]) for node in network["nodes"]}
     names = dict(zip(originals, safe_names(list(originals.values())), strict=True))
     links = [
-        ImportedLink(
-            (names[edge["source"]], names[edge["target"]]), round(edge["dist"] * MICROSECONDS_PER_KM) or None
-        )
+        ImportedLink((names[edge["source"]], names[edge["target"]]), round(edge["dist"] * MICROSECONDS_PER_KM) or None)
         for edge in network["edges"]
     ]
     return Imported(
@@ -64,9 +62,7 @@ def safe_names(labels: list[str]) -> list[Name]:
     """Dots would mean hierarchy, so they go too. Repeats, in any letter case, are numbered."""
     plain = []
     for label in labels:
-        unaccented = "".join(
-            char for char in unicodedata.normalize("NFKD", label) if not unicodedata.combining(char)
-        )
+        unaccented = "".join(char for char in unicodedata.normalize("NFKD", label) if not unicodedata.combining(char))
         plain.append(re.sub(r"[^A-Za-z0-9_-]+", "_", unaccented).strip("_")[:60] or "node")
     taken = {name.lower() for name in plain}
     seen: Counter[str] = Counter()

@@ -27,9 +27,7 @@ class LabLink(NamedTuple):
 
 
 class Topology:
-    def __init__(
-        self, links: Iterable[LabLink], flat: bool = False, aliases: Mapping[str, Name] | None = None
-    ) -> None:
+    def __init__(self, links: Iterable[LabLink], flat: bool = False, aliases: Mapping[str, Name] | None = None) -> None:
         self.links = tuple(links)
         self.flat = flat
         self.aliases = aliases or {}
@@ -90,18 +88,14 @@ class Topology:
         chosen = [link for link in links if link_id in (None, link.forward.id)]
         if not chosen:
             ids = ", ".join(link.forward.id for link in links)
-            raise ValueError(
-                f"no link between {one} and {other} has the id {quoted(link_id)}; use one of {ids}"
-            )
+            raise ValueError(f"no link between {one} and {other} has the id {quoted(link_id)}; use one of {ids}")
         return chosen
 
     def split_groups(self) -> list[Name]:
         """Those that are not connected inside."""
         if self.flat:
             return []
-        return [
-            group for group, nodes in self.groups.items() if not nx.is_connected(self.graph.subgraph(nodes))
-        ]
+        return [group for group, nodes in self.groups.items() if not nx.is_connected(self.graph.subgraph(nodes))]
 
     def ports(self, group: Name) -> list[Name]:
         return [

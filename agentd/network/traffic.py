@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from heapq import merge
-from itertools import chain
+from itertools import chain, pairwise
+from math import inf
 from random import Random
 from typing import NamedTuple
 
@@ -51,6 +52,17 @@ class Traffic(NamedTuple):
         most = round(sum(map(until_stop, self.flows))) + (self.warmup if self.duration else 0)
         return most if self.calls is None else min(most, self.calls + self.warmup)
 
+    def expected_duration(self) -> int:
+        """From the first arrival to the last."""
+        wanted, time = self.expected_calls(), 0.0
+        changes = sorted({at for flow in self.flows for at in (flow.start, flow.stop) if at is not None})
+        for begin, end in pairwise([*changes, inf]):
+            rate = sum(flow.rate for flow in self.flows if flow.start <= begin < (flow.stop or inf)) / SECOND
+            if rate and wanted > 0:
+                time = min(begin + wanted / rate, end)
+                wanted -= round(rate * (time - begin))
+        return round(time)
+
 
 class Arrival(NamedTuple):
     time: int
@@ -64,9 +76,7 @@ class Arrival(NamedTuple):
 def arrivals(traffic: Traffic, seed: int, id_prefix: str = "") -> Iterator[Arrival]:
     """In order of time, which counts from the first arrival."""
     randoms = [Random(f"{seed}/traffic/{index}") for index in range(len(traffic.flows))]
-    gaps = [
-        random.expovariate(flow.rate) * SECOND for flow, random in zip(traffic.flows, randoms, strict=True)
-    ]
+    gaps = [random.expovariate(flow.rate) * SECOND for flow, random in zip(traffic.flows, randoms, strict=True)]
     lead = min((gap for flow, gap in zip(traffic.flows, gaps, strict=True) if not flow.start), default=0)
     streams = [
         _times(flow, index, randoms[index], flow.start + gaps[index] - (0 if flow.start else lead))
@@ -82,9 +92,7 @@ def arrivals(traffic: Traffic, seed: int, id_prefix: str = "") -> Iterator[Arriv
             return
         flow, random = traffic.flows[index], randoms[index]
         source, destination = flow.pair(random)
-        holding = (
-            min(max(1, round(random.expovariate(1) * flow.holding)), MAX_DURATION) if flow.holding else 0
-        )
+        holding = min(max(1, round(random.expovariate(1) * flow.holding)), MAX_DURATION) if flow.holding else 0
         bandwidth, *bounds = (ends and random.randint(*ends) for ends in chain([flow.bandwidth], flow.bounds))
         assert bandwidth is not None
         call_id = f"{id_prefix}{number}" if number > 0 else f"{id_prefix}w{number + traffic.warmup}"

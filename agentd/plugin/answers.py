@@ -118,8 +118,7 @@ def _qos(qos: Qos) -> Qos:
     if not isinstance(qos, Qos) or len(qos.metrics) != len(ZERO):
         raise Nonsense(f"a crossing must be a Qos with {len(ZERO)} metrics, not {quoted(qos)}")
     bandwidth, capacity, *metrics = (
-        _integer(amount, "a crossing's value", 0, UNLIMITED)
-        for amount in (qos.bandwidth, qos.capacity, *qos.metrics)
+        _integer(amount, "a crossing's value", 0, UNLIMITED) for amount in (qos.bandwidth, qos.capacity, *qos.metrics)
     )
     return Qos(bandwidth, capacity, tuple(metrics), _amount(qos.stretch))
 

@@ -49,9 +49,7 @@ class Host:
         try:
             return choice.implementation(choice.options, node=self.node, random=random)
         except PLUGIN_FAULTS as fault:
-            raise PluginError(
-                f"the {kind} plugin {choice.name!r} failed to start: {describe_fault(fault)}"
-            ) from fault
+            raise PluginError(f"the {kind} plugin {choice.name!r} failed to start: {describe_fault(fault)}") from fault
 
     def ask(
         self,

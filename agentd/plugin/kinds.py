@@ -130,9 +130,7 @@ class Aggregation(Plugin, ABC):
         raise ValueError("this scheme writes no data")
 
 
-KINDS: Mapping[str, type[Plugin]] = {
-    interface.kind: interface for interface in (Aggregation, Trigger, Path, Admission)
-}
+KINDS: Mapping[str, type[Plugin]] = {interface.kind: interface for interface in (Aggregation, Trigger, Path, Admission)}
 DEFAULTS: Mapping[str, str] = {
     "aggregation": "full_mesh",
     "trigger": "threshold",

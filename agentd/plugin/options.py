@@ -55,9 +55,7 @@ def _quantity(parse: Callable[[str], float], example: str) -> BeforeValidator:
 
 
 def _text_schema(kind: str, example: str) -> WithJsonSchema:
-    return WithJsonSchema(
-        {"anyOf": [{"type": "string"}, {"const": 0}], "format": kind, "examples": [example]}
-    )
+    return WithJsonSchema({"anyOf": [{"type": "string"}, {"const": 0}], "format": kind, "examples": [example]})
 
 
 Bandwidth = Annotated[int, _quantity(units.parse_bandwidth, "5Mbps"), _text_schema("bandwidth", "5Mbps")]

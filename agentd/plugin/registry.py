@@ -163,7 +163,5 @@ def describe_fault(fault: BaseException) -> str:
         return str(fault)
     text = " ".join(f"{type(fault).__name__}: {fault}".split())
     ours = (str(Path(__file__).parent), str(Path(importlib.__file__).parent), "<")
-    frames = [
-        frame for frame in traceback.extract_tb(fault.__traceback__) if not frame.filename.startswith(ours)
-    ]
+    frames = [frame for frame in traceback.extract_tb(fault.__traceback__) if not frame.filename.startswith(ours)]
     return f"{text} ({frames[-1].filename}:{frames[-1].lineno})" if frames else text

@@ -42,9 +42,7 @@ class Chooser:
         targets = self._targets(view)
         if not targets:
             return None
-        detours = (
-            {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
-        )
+        detours = {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
         while (route := self._search(now, view, targets, self._avoid(view) | detours)) is not None:
             steps = _steps(route)
             if self._failed and steps in self._failed:
@@ -88,9 +86,7 @@ class Chooser:
             route = shortest_path(view, source, targets, by_metric(HOPS))
         return next((edge for edge in route or () if edge.bandwidth < self._call.bandwidth), None)
 
-    def _search(
-        self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]
-    ) -> Edges | None:
+    def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:
         query = Query(
             self._node.name,
             targets,

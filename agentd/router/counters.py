@@ -54,8 +54,5 @@ def read_counters(now: int, router: Router, boot: int, sent: Sent) -> Counters:
         sent.signalling_bytes[True],
         tally.crankbacks,
         tally.wasted_hops,
-        [
-            LinkCounters(edge.tail, edge.head, edge.label, *used, tally.blocked_at[edge])
-            for edge, used in usage.items()
-        ],
+        [LinkCounters(edge.tail, edge.head, edge.label, *used, tally.blocked_at[edge]) for edge, used in usage.items()],
     )

@@ -64,7 +64,5 @@ def table_of(node: Node, key: AdvertKey, summary: Summary) -> Table:
     except PLUGIN_FAULTS as fault:
         node.statistics.undecodable_summaries += 1
         what = f"the summary of {key.group} cannot be decoded as {quoted(interior.decoder)}"
-        node.outbox.warnings.append(
-            ("summary", f"{what}; its default crossing is used: {describe_fault(fault)}")
-        )
+        node.outbox.warnings.append(("summary", f"{what}; its default crossing is used: {describe_fault(fault)}"))
         return {}

@@ -35,9 +35,7 @@ class Flooding:
             if flood.distance >= held.distance:
                 return
             new = Held(held.advert, held.expires, level, flood.distance)
-        elif flood.lifetime <= HOP_AGE or (
-            advert.key.writer == self._node.name and self._disputes(now, flood)
-        ):
+        elif flood.lifetime <= HOP_AGE or (advert.key.writer == self._node.name and self._disputes(now, flood)):
             return
         else:
             new = Held(advert, now + flood.lifetime - HOP_AGE, level, flood.distance)

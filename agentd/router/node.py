@@ -47,6 +47,4 @@ class Node:
 
     def sort_links(self) -> None:
         up = [link for _, link in sorted(self.links.items()) if link.up]
-        self.links_within = [
-            [link for link in up if link.level <= level] for level in range(len(self.levels.groups))
-        ]
+        self.links_within = [[link for link in up if link.level <= level] for level in range(len(self.levels.groups))]

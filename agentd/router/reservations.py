@@ -32,9 +32,7 @@ class Reservations:
             used = max((amount / (bound or 0.5) for amount, bound in spent if bound is not None), default=0)
             return link.free < call.bandwidth, used, -link.free
 
-        return min(
-            (link for link in self._node.up_links if link.neighbor == step.head), key=rank, default=None
-        )
+        return min((link for link in self._node.up_links if link.neighbor == step.head), key=rank, default=None)
 
     def refusal(self, now: int, leg: Leg, link: Link, step: EdgeId, extra_hops: int) -> Block | None:
         call, free = leg.call, link.free
@@ -42,14 +40,8 @@ class Reservations:
             return Block(Cause.BOUND, step, leave_out=False, needs=(Step(step, link.metrics),))
         if call.bandwidth > free:
             return Block(Cause.BANDWIDTH, step)
-        offer = Offer(
-            now, call.bandwidth, free, link.capacity, extra_hops, link.id, (call.source, call.destination)
-        )
-        return (
-            None
-            if self._node.plugins.ask("admission", answers.admit, offer)
-            else Block(Cause.ADMISSION, step)
-        )
+        offer = Offer(now, call.bandwidth, free, link.capacity, extra_hops, link.id, (call.source, call.destination))
+        return None if self._node.plugins.ask("admission", answers.admit, offer) else Block(Cause.ADMISSION, step)
 
     def reserve(self, now: int, leg: Leg, link: Link, step: EdgeId) -> None:
         leg.downstream, leg.downstream_reference, leg.step = link, link.fresh_reference(), step

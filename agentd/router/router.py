@@ -111,9 +111,7 @@ class Router:
         for own in list(self.calls.values()):
             own.abandon(now)
 
-    def reconfigure(
-        self, now: int, config: RouterConfig, registry: Registry, choices: Mapping[str, Choice]
-    ) -> None:
+    def reconfigure(self, now: int, config: RouterConfig, registry: Registry, choices: Mapping[str, Choice]) -> None:
         """Raises ValueError or PluginError, having changed nothing, if it cannot be done."""
         node = self.node
         if (config.name, config.flat) != (node.name, node.config.flat):
@@ -149,9 +147,7 @@ class Router:
         self.views.reshape()
         for leg in list(link.legs.values()):
             # Only its source can tell whether a call still keeps its bounds.
-            if leg.downstream is link and any(
-                bound_on(leg.call.bounds, metric) is not None for metric in worse
-            ):
+            if leg.downstream is link and any(bound_on(leg.call.bounds, metric) is not None for metric in worse):
                 self._signalling.evict(now, leg)
 
     def _on_leader(self, now: int, link: Link, leader: Leader) -> None:

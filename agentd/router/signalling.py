@@ -140,9 +140,7 @@ class Signalling:
         else:
             block = self._reservations.refusal(now, leg, link, step, extra_hops)
         if block is not None:
-            self._remember(
-                now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link
-            )
+            self._remember(now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link)
             if link is not None:
                 self._node.statistics.tallies[leg.call.counted].blocked_at[link.id] += 1
             return block
@@ -177,9 +175,7 @@ class Signalling:
         if chooser is not None and (chosen := chooser.chose(block.edge)) is not None:
             kind = FailureKind.REFUSED if fresh else FailureKind.CRANKBACK
             advertised = None if chosen.id.kind is EdgeKind.LAST_LEG else chosen.bandwidth
-            self._node.statistics.failures.append(
-                Failure(now, kind, leg.call, block.cause, block.edge, advertised)
-            )
+            self._node.statistics.failures.append(Failure(now, kind, leg.call, block.cause, block.edge, advertised))
             self.route(now, leg, fresh, block)
         else:
             self._turn_back(now, leg, chooser.pass_on(block) if isinstance(chooser, Entry) else block, fresh)
@@ -196,9 +192,7 @@ class Signalling:
         block = block._replace(retries_left=leg.retries_left, crankbacks=leg.crankbacks)
         self._send(leg.upstream, leg, Release(leg.upstream_reference, block))
 
-    def _remember(
-        self, now: int, kind: FailureKind, leg: Leg, block: Block, link: Link | None = None
-    ) -> None:
+    def _remember(self, now: int, kind: FailureKind, leg: Leg, block: Block, link: Link | None = None) -> None:
         known = () if link is None else (link.last_value, link.free)
         self._node.statistics.failures.append(Failure(now, kind, leg.call, block.cause, block.edge, *known))
 

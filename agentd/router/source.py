@@ -68,9 +68,7 @@ class OwnCall:
         chooser = Chooser(node, self._source.views, self.call)
         if failed is not None:
             chooser.leave_out(failed)
-        self._leg = Leg(
-            self.call, (node.name,), ZERO, 0, node.config.max_crankbacks, 0, origin=self, chooser=chooser
-        )
+        self._leg = Leg(self.call, (node.name,), ZERO, 0, node.config.max_crankbacks, 0, origin=self, chooser=chooser)
         self._wait_until(now + node.config.setup_timeout)
         self._source.signalling.route(now, self._leg, fresh=True)
 
@@ -137,9 +135,7 @@ class OwnCall:
         advertised: int | None = None,
     ) -> None:
         first = self.state is CallState.SETUP
-        kind, change = (
-            (FailureKind.BLOCKED, Change.BLOCKED) if first else (FailureKind.DROPPED, Change.DROPPED)
-        )
+        kind, change = (FailureKind.BLOCKED, Change.BLOCKED) if first else (FailureKind.DROPPED, Change.DROPPED)
         self._source.node.statistics.failures.append(Failure(now, kind, self.call, cause, edge, advertised))
         crankbacks = leg.crankbacks if leg else 0
         routed = bool(leg and leg.chooser and leg.chooser.route)

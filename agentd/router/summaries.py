@@ -28,9 +28,7 @@ Summaries = dict[AdvertKey, Summary]
 class Summariser:
     """Writes the summary of the group at one level, while this node leads it."""
 
-    def __init__(
-        self, node: Node, views: Views, writer: Writer, level: int, unsettled: Callable[[], bool]
-    ) -> None:
+    def __init__(self, node: Node, views: Views, writer: Writer, level: int, unsettled: Callable[[], bool]) -> None:
         self._node = node
         self._views = views
         self._writer = writer
@@ -74,18 +72,14 @@ class Summariser:
 
     def _border(self) -> Border:
         bundle = self._node.plugins.plugins["aggregation"].options.aggregate_links
-        return Border.of(
-            self._node.levels.groups[self._level], self._views.survey.outside_links(self._level), bundle
-        )
+        return Border.of(self._node.levels.groups[self._level], self._views.survey.outside_links(self._level), bundle)
 
     def _compose(self, border: Border) -> Summaries:
         node = self._node
         group, links, far_leaders, ports = border
         answer: Interior | Variants = NO_CROSSING
         if len(ports) > 1:
-            answer = node.plugins.ask(
-                "aggregation", answers.summarise, self._views.for_summary(self._level), ports
-            )
+            answer = node.plugins.ask("aggregation", answers.summarise, self._views.for_summary(self._level), ports)
         interiors, keep = answer if isinstance(answer, Variants) else ({"": answer}, None)
         return {
             AdvertKey(node.name, group, port): Summary(
@@ -107,9 +101,7 @@ class Summariser:
         self._writer.publish(now, bodies)
         self._widths = border.widths(self._views.for_summary(self._level))
         promised = self._promises(border, summaries)
-        self._promised = (
-            promised if any(promised[pair][0] < self._widths[pair][0] for pair in promised) else {}
-        )
+        self._promised = promised if any(promised[pair][0] < self._widths[pair][0] for pair in promised) else {}
         self._last_sent = self._last_looked = now
         self._look_again(now, self._due(now, self._widths, self._widths, just_sent=True))
 

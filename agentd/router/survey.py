@@ -72,9 +72,7 @@ class Survey:
         yield AdvertKey(far_leader, child)
         # Until a new leader has written, the group's newest other summary stands in.
         newest = [self._database.newest(part) for part in self._database.parts(child)]
-        for _, key in sorted(
-            ((held.advert.version, held.advert.key) for held in newest if held), reverse=True
-        ):
+        for _, key in sorted(((held.advert.version, held.advert.key) for held in newest if held), reverse=True):
             yield AdvertKey(key.writer, child)
 
     def _enlist(self, key: AdvertKey, report: NodeState, level: int) -> None:

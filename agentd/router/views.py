@@ -109,11 +109,7 @@ class Views:
         survey = self.survey
         kept = _Kept(
             {key for key, member in survey.members.items() if member.level <= level},
-            {
-                link
-                for link, at in survey.links.items()
-                if at <= level and not (for_routes and survey.returns(link))
-            },
+            {link for link, at in survey.links.items() if at <= level and not (for_routes and survey.returns(link))},
         )
         # The vertices are entered in order, so that no plugin sees the order of a set.
         for key in sorted(kept.members):
@@ -140,9 +136,7 @@ class Views:
             key, summary = held.get(port) or next(iter(held.values()))
             row = self.decoded(key, summary).starting_at(port)
             if len(ports) < len(newest.ports):
-                row = tuple(
-                    edge for edge in row if edge.id.kind is EdgeKind.LAST_LEG or edge.id.head in ports
-                )
+                row = tuple(edge for edge in row if edge.id.kind is EdgeKind.LAST_LEG or edge.id.head in ports)
             old = kept.out[port]
             if row is not old and [edge.id for edge in row] != [edge.id for edge in old]:
                 kept.view.topology = next(self._stamps)
@@ -170,6 +164,4 @@ def _corrected(edges: Sequence[Edge], place: EdgeId, metrics: Metrics) -> Iterat
         if edge.id.place != place:
             yield edge
         else:
-            yield edge._replace(
-                metrics=tuple(map(max, metrics, edge.metrics)) if several else metrics, stretch=None
-            )
+            yield edge._replace(metrics=tuple(map(max, metrics, edge.metrics)) if several else metrics, stretch=None)

@@ -16,14 +16,10 @@ class Invariants(Observer):
     def handled(self, router: Router) -> None:
         for link in router.links.values():
             held = sum(
-                leg.call.bandwidth
-                for leg in link.legs.values()
-                if leg.downstream is link and not leg.call.probe
+                leg.call.bandwidth for leg in link.legs.values() if leg.downstream is link and not leg.call.probe
             )
             if link.reserved > link.capacity:
-                raise Violation(
-                    f"{link.id} is reserved past its capacity: {link.reserved} of {link.capacity}"
-                )
+                raise Violation(f"{link.id} is reserved past its capacity: {link.reserved} of {link.capacity}")
             if link.reserved != held:
                 raise Violation(f"{link.id} has {link.reserved} reserved, but its calls hold {held}")
             if link.legs and not link.up:
@@ -52,9 +48,7 @@ def check_settled(network: Network) -> None:
             legs = _follow(network, first)
             spent = total(leg.downstream.metrics for leg in legs if leg.downstream)
             if tuple(leg.visited[-1] for leg in legs) != own.path or spent != own.spent:
-                raise Violation(
-                    f"call {own.call.id} does not hold the path that its source reports, {own.path}"
-                )
+                raise Violation(f"call {own.call.id} does not hold the path that its source reports, {own.path}")
             unclaimed.difference_update(legs)
             whole.add(own.call.id)
         for call_id, own in router.calls.items():

@@ -44,7 +44,7 @@ class Observer:
 class Machine:
     """One life of one node."""
 
-    __slots__ = ("boot", "running", "router", "sent", "wakes_at", "wires")
+    __slots__ = ("boot", "router", "running", "sent", "wakes_at", "wires")
 
     def __init__(self, router: Router, boot: int) -> None:
         self.router = router
@@ -151,9 +151,7 @@ class Network:
         return self._meter.totals()
 
     def reserved(self) -> int:
-        return sum(
-            link.reserved for machine in self.machines.values() for link in machine.router.links.values()
-        )
+        return sum(link.reserved for machine in self.machines.values() for link in machine.router.links.values())
 
     def carries(self, link: LabLink) -> bool:
         return link in self._streams
@@ -187,9 +185,7 @@ class Network:
         self._selections.update(selections)
         for node, selection in selections.items():
             if machine := self.machines.get(node):
-                machine.router.reconfigure(
-                    self.now, self.lab.router_config(node), self.lab.registry, selection.choices
-                )
+                machine.router.reconfigure(self.now, self.lab.router_config(node), self.lab.registry, selection.choices)
                 self._collect(machine)
 
     def _start(self, node: Name) -> None:
@@ -201,11 +197,7 @@ class Network:
         self._collect(self.machines[node])
 
     def _open(self, link: LabLink) -> None:
-        if (
-            link in self._streams
-            or link in self._broken
-            or not all(end in self.machines for end in link.ends)
-        ):
+        if link in self._streams or link in self._broken or not all(end in self.machines for end in link.ends):
             return
         near, far = [self._end(tail, config) for tail, config in link.directions]
         wires = self._streams[link] = []

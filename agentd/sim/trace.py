@@ -10,6 +10,7 @@ from agentd.model.names import Name
 from agentd.model.qos import COST, DELAY, JITTER, Metrics
 from agentd.model.units import seconds
 from agentd.network.lab import Lab
+from agentd.router.entry import Entry
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
@@ -52,9 +53,7 @@ class _Tracer(Observer):
             leg = link.legs[signal.reference]
             if leg.chooser is not None:
                 self._note_choice(node, leg)
-            self._note(
-                node, "setup", to=link.neighbor, spent=_values(signal.spent), stack=_stack(signal.stack)
-            )
+            self._note(node, "setup", to=link.neighbor, spent=_values(signal.spent), stack=_stack(signal.stack))
         elif isinstance(signal, Connect):
             self._note(node, "connect", to=link.neighbor)
         else:
@@ -66,8 +65,11 @@ class _Tracer(Observer):
 
     def _note_choice(self, node: Name, leg: Leg) -> None:
         assert leg.chooser is not None
-        action = "route" if leg.upstream is None else "expand"
-        self._note(node, action, stack=_stack(leg.chooser.stack))
+        stack = _stack(leg.beyond + leg.chooser.stack)
+        if isinstance(leg.chooser, Entry):
+            self._note(node, "expand", step=str(leg.chooser.step.edge), stack=stack)
+        else:
+            self._note(node, "route", stack=stack)
 
     def _note_failures(self, router: Router) -> None:
         failures = router.statistics.failures
@@ -85,9 +87,7 @@ class _Tracer(Observer):
                 )
 
     def _note(self, node: Name, action: str, **details: Any) -> None:
-        self.steps.append(
-            {"time": seconds(self.network.now - self.start), "node": node, "action": action, **details}
-        )
+        self.steps.append({"time": seconds(self.network.now - self.start), "node": node, "action": action, **details})
 
 
 def _values(metrics: Metrics) -> dict[str, Any]:
@@ -100,9 +100,7 @@ def _step(step: Step) -> dict[str, Any]:
 
 def _stack(stack: Stack) -> list[dict[str, Any]]:
     """The steps that are left, innermost level first."""
-    return [
-        {"group": dtl.group, "steps": list(map(_step, dtl.steps[dtl.active :]))} for dtl in reversed(stack)
-    ]
+    return [{"group": dtl.group, "steps": list(map(_step, dtl.steps[dtl.active :]))} for dtl in reversed(stack)]
 
 
 def _block(block: Block) -> dict[str, Any]:

@@ -51,9 +51,7 @@ def decode(message: pb.Message) -> Message:
                 )
             case "release":
                 release = message.release
-                return Release(
-                    release.reference, _block(release.block) if release.HasField("block") else None
-                )
+                return Release(release.reference, _block(release.block) if release.HasField("block") else None)
             case "leader":
                 return Leader(_name(message.leader))
     except (ValueError, Nonsense) as flaw:
@@ -131,18 +129,14 @@ def _edge_id(step: pb.Step) -> EdgeId:
     _require(step.kind in _KINDS, "a step is of an unknown kind")
     kind = _KINDS[step.kind]
     head = "" if kind is EdgeKind.LAST_LEG else _name(step.head)
-    return EdgeId(
-        kind, _name(step.tail), head, _label(step.label) if kind is EdgeKind.LINK else _name(step.label)
-    )
+    return EdgeId(kind, _name(step.tail), head, _label(step.label) if kind is EdgeKind.LINK else _name(step.label))
 
 
 def _block(block: pb.Block) -> Block:
     _require(block.cause in _CAUSES, "its cause is unknown")
     needs = tuple(map(_step, block.needs))
     crankbacks = _amount(block.crankbacks)
-    return Block(
-        _CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, block.retries_left, crankbacks
-    )
+    return Block(_CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, block.retries_left, crankbacks)
 
 
 def _flood(flood: pb.Flood) -> Flood:
@@ -153,18 +147,14 @@ def _flood(flood: pb.Flood) -> Flood:
         beneath(writer, group) and (not port or (group and beneath(port, group))),
         "its key is not of one group",
     )
-    _require(
-        flood.lifetime <= MAX_DURATION and flood.counter <= UNLIMITED, "its lifetime or version is too large"
-    )
+    _require(flood.lifetime <= MAX_DURATION and flood.counter <= UNLIMITED, "its lifetime or version is too large")
     _require(port or not flood.distance, "only a variant has a distance")
     body: NodeState | None = None
     if kind := flood.WhichOneof("body"):
         _require((kind == "summary") == bool(group), "its body does not match its key")
         body = _summary(key, flood.summary) if group else _node(writer, flood.node)
         _require(len(body.link_ids) == len(body.links), "it lists a link twice")
-    return Flood(
-        Advert(key, Version(flood.boot, flood.counter), body), flood.lifetime, _amount(flood.distance)
-    )
+    return Flood(Advert(key, Version(flood.boot, flood.counter), body), flood.lifetime, _amount(flood.distance))
 
 
 def _node(writer: Name, node: pb.NodeState) -> NodeState:
@@ -195,9 +185,7 @@ def _port(ports: Sequence[Name], index: int) -> Name:
 
 def _summary(key: AdvertKey, summary: pb.Summary) -> Summary:
     ports = _path(summary.ports)
-    links = tuple(
-        _link(_port(ports, link.port), leaving(_port(ports, link.port)), link) for link in summary.links
-    )
+    links = tuple(_link(_port(ports, link.port), leaving(_port(ports, link.port)), link) for link in summary.links)
     _require(list(ports) == sorted({edge.id.tail for edge in links}), "its ports are not those of its links")
     _require(not key.port or key.port in ports, "it is the variant of no port")
     _require(
@@ -205,9 +193,7 @@ def _summary(key: AdvertKey, summary: pb.Summary) -> Summary:
         "a link does not leave its group",
     )
     variance = tuple(summary.variance)
-    _require(
-        len(variance) == len(ZERO) and all(isfinite(v) and v >= 0 for v in variance), "its variance is bad"
-    )
+    _require(len(variance) == len(ZERO) and all(isfinite(v) and v >= 0 for v in variance), "its variance is bad")
     return Summary(
         summary.priority,
         links,
@@ -226,10 +212,7 @@ def _interior(ports: Sequence[Name], interior: pb.Interior) -> Interior:
     unchecked = Interior(
         _qos(interior.default),
         tuple(Spoke(_port(ports, one.port), _qos(one.inward), _qos(one.outward)) for one in interior.spokes),
-        tuple(
-            Bypass(_port(ports, one.entry), _port(ports, one.exit), _qos(one.qos))
-            for one in interior.bypasses
-        ),
+        tuple(Bypass(_port(ports, one.entry), _port(ports, one.exit), _qos(one.qos)) for one in interior.bypasses),
         interior.decoder,
         interior.data,
         StretchRule(weights, interior.stretch_conservative) if weights else None,

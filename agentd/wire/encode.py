@@ -14,9 +14,7 @@ PROTOCOL_VERSION = 1
 CAUSES: Mapping[Cause, pb.Block.Cause.ValueType] = {
     cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause
 }
-KINDS: Mapping[EdgeKind, pb.Step.Kind.ValueType] = {
-    kind: pb.Step.Kind.Value(f"KIND_{kind.name}") for kind in EdgeKind
-}
+KINDS: Mapping[EdgeKind, pb.Step.Kind.ValueType] = {kind: pb.Step.Kind.Value(f"KIND_{kind.name}") for kind in EdgeKind}
 
 
 def encode(message: Message) -> bytes:

@@ -70,9 +70,7 @@ def random_group(seed, nodes=6, ports=4, least=1, most=9, metrics=4, subgroup=Fa
         shared = values()
         for tail, head in (pair, pair[::-1]):
             start = leaving(tail) if tail in inner else tail
-            edges.append(
-                Edge(link_id(tail, head, str(label)), start, head, *(shared if symmetric else values()))
-            )
+            edges.append(Edge(link_id(tail, head, str(label)), start, head, *(shared if symmetric else values())))
     for entry in inner:
         for exit_ in inner:
             offer = (10**18, 10**18, (0,) * metrics) if entry == exit_ else values()

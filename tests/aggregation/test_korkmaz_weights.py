@@ -8,9 +8,7 @@ from agentd.model.view import edges_fit
 from agentd.plugin import DELAY, Qos, StretchRule, View
 from tests.aggregation.groups import all_paths, both_ways, link, read, summary
 
-GROUP = both_ways(
-    {"AB": (8, 3), "BC": (9, 4), "AC": (6, 3), "AD": (5, 1), "DC": (3, 1), "DE": (6, 2), "EC": (7, 3)}
-)
+GROUP = both_ways({"AB": (8, 3), "BC": (9, 4), "AC": (6, 3), "AD": (5, 1), "DC": (3, 1), "DE": (6, 2), "EC": (7, 3)})
 REQUESTS = [(8, 2), (7, 3), (7, 4), (6, 3), (3, 2), (8, 7), (3, 7)]
 K = 2
 
@@ -30,16 +28,12 @@ def logical_links(group=GROUP, **options):
 
 
 def accepts(route, bandwidth, delay):
-    return all(edge.bandwidth >= bandwidth for edge in route) and edges_fit(
-        route, bandwidth, bounds_of(delay)
-    )
+    return all(edge.bandwidth >= bandwidth for edge in route) and edges_fit(route, bandwidth, bounds_of(delay))
 
 
 def test_stretch_factors_of_the_four_paths():
     best = Qos(8, 8, (2, 0, 1, 1))
-    factors = {
-        point(path): stretch_factor(path, best, (1, 1, 0, 0, 0)) for path in all_paths(GROUP, "A", "C")
-    }
+    factors = {point(path): stretch_factor(path, best, (1, 1, 0, 0, 0)) for path in all_paths(GROUP, "A", "C")}
     assert factors == pytest.approx({(8, 7): 4.5, (6, 3): 2.833333, (3, 2): 3.666667, (5, 6): 4.6}, abs=1e-6)
 
 
@@ -92,9 +86,7 @@ def test_a_logical_link_then_a_physical_one(conservative, estimate):
     route = [*logical_links(weights="modified_mppbca", conservative=conservative), link("C", "F", 10, 4)]
     rule = route[0].stretch.rule
     assert (min(edge.bandwidth for edge in route), sum(edge.metrics[DELAY] for edge in route)) == (8, 6)
-    assert [excluded(route, rule, 0), excluded(route, rule, 1)] == pytest.approx(
-        [4.363636, 7.666667], abs=1e-6
-    )
+    assert [excluded(route, rule, 0), excluded(route, rule, 1)] == pytest.approx([4.363636, 7.666667], abs=1e-6)
     assert K + excess_stretch(route, rule) == pytest.approx(estimate, abs=1e-6)
     assert accepts(route, 8, 8) is not conservative
 

@@ -70,10 +70,7 @@ def test_any_number_of_metrics_is_encoded(name, metrics):
 def test_a_star_spends_its_bypasses_on_the_worst_served_pairs():
     ports = list("ABCDE")
     delays = dict.fromkeys(permutations(ports, 2), 1000) | {("B", "D"): 10, ("E", "A"): 500}
-    mesh = {
-        pair: [told("full_mesh", both_ways({"AB": (5, delay)}), "AB")["A", "B"]]
-        for pair, delay in delays.items()
-    }
+    mesh = {pair: [told("full_mesh", both_ways({"AB": (5, delay)}), "AB")["A", "B"]] for pair, delay in delays.items()}
 
     def bypassed(budget):
         return [bypass[:2] for bypass in scheme("star", bypasses=budget).compact(mesh, ports).bypasses]

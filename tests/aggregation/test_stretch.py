@@ -68,9 +68,7 @@ def test_one_crossing_never_refuses_what_a_real_path_offers(alpha, conservative)
     refused = 0
     for seed in range(20):
         group, ports = random_group(seed, least=seed % 2, subgroup=seed % 4 > 1)
-        interior = summary(
-            "full_mesh", group, ports, weights="modified_mppbca", alpha=alpha, conservative=conservative
-        )
+        interior = summary("full_mesh", group, ports, weights="modified_mppbca", alpha=alpha, conservative=conservative)
         for pair, (qos,) in read(interior, ports).items():
             route = [
                 link(*pair, qos.bandwidth, *qos.metrics[:3])._replace(

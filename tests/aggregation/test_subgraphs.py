@@ -17,9 +17,7 @@ def test_a_spanner_keeps_every_parameter_within_its_stretch(stretch, weights):
             real = mesh[pair]
             assert qos.bandwidth * stretch >= real.bandwidth
             assert qos.capacity * stretch >= real.capacity
-            assert all(
-                value <= stretch * least for value, least in zip(qos.metrics, real.metrics, strict=True)
-            )
+            assert all(value <= stretch * least for value, least in zip(qos.metrics, real.metrics, strict=True))
 
 
 def test_more_stretch_needs_fewer_links():

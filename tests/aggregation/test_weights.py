@@ -45,9 +45,7 @@ def test_the_best_case_against_networkx():
                 for more, joined in ((0, True), (1, False)):
                     wide = nx.empty_graph(graph, nx.DiGraph)
                     least = getattr(qos, attribute) + more
-                    wide.add_edges_from(
-                        (e.tail, e.head) for e in group.edges() if getattr(e, attribute) >= least
-                    )
+                    wide.add_edges_from((e.tail, e.head) for e in group.edges() if getattr(e, attribute) >= least)
                     assert any(nx.has_path(wide, entry, end) for end in ends) is joined
 
 

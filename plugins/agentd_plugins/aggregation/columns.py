@@ -45,8 +45,7 @@ def rebuild_mesh(links: Mapping[int, Iterable[Link]], width: int, ports: Sequenc
     count = len(ports)
     zeros = [[0] * count] * count
     matrices = [
-        _best_values(links[column], count, algebra(column)) if column in links else zeros
-        for column in range(width)
+        _best_values(links[column], count, algebra(column)) if column in links else zeros for column in range(width)
     ]
     return {
         (entry, exit_): [to_qos(values)]

@@ -20,7 +20,5 @@ class QuasiStars(MeshAggregation):
     def compact(self, mesh: Mesh, ports: Sequence[Name]) -> Variants:
         # Even the default comes from the port's own row: a change elsewhere must not rewrite its variant.
         rows = {port: row(mesh, port) for port in ports}
-        interiors = {
-            port: Interior(diameter(links), bypasses=bypasses(links)) for port, links in rows.items()
-        }
+        interiors = {port: Interior(diameter(links), bypasses=bypasses(links)) for port, links in rows.items()}
         return Variants(interiors, self.options.tau)

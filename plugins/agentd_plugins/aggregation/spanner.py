@@ -28,15 +28,11 @@ class Spanner(SubgraphAggregation):
             for (tail, entry), (head, exit_) in permutations(enumerate(ports), 2)
         }
         detours = {
-            column: _Detours(len(ports), algebra(column))
-            for column in range(len(rows[0, 1]))
-            if column != STRETCH
+            column: _Detours(len(ports), algebra(column)) for column in range(len(rows[0, 1])) if column != STRETCH
         }
         # Short links first, since the long ones are mostly made of them.
         for pair, values in sorted(rows.items(), key=lambda item: item[1][FIRST_METRIC:]):
-            if not all(
-                known.serve(*pair, values[column], self.options.stretch) for column, known in detours.items()
-            ):
+            if not all(known.serve(*pair, values[column], self.options.stretch) for column, known in detours.items()):
                 for column, known in detours.items():
                     known.add(*pair, values[column])
                 yield pair

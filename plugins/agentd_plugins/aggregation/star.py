@@ -24,13 +24,10 @@ class Star(MeshAggregation):
         if not self.options.bypasses:
             return star
         errors = {
-            pair: max(_error(through, real) for real in mesh[pair])
-            for pair, (through,) in complex_node(star).items()
+            pair: max(_error(through, real) for real in mesh[pair]) for pair, (through,) in complex_node(star).items()
         }
         worst = sorted(filter(errors.__getitem__, errors), key=lambda pair: -errors[pair])
-        return star._replace(
-            bypasses=bypasses({pair: mesh[pair] for pair in sorted(worst[: self.options.bypasses])})
-        )
+        return star._replace(bypasses=bypasses({pair: mesh[pair] for pair in sorted(worst[: self.options.bypasses])}))
 
 
 def mean_star(mesh: Mesh, ports: Sequence[Name]) -> Interior:

@@ -33,9 +33,7 @@ class TreeAggregation(MeshAggregation, ABC):
         if not affordable(len(ports), len(ports), header.width):
             return Interior(diameter(mesh))
         trees = [
-            best_tree(
-                [(*pair, values[column]) for pair, values in rows.items()], len(ports), algebra(column).sign
-            )
+            best_tree([(*pair, values[column]) for pair, values in rows.items()], len(ports), algebra(column).sign)
             for column in header.columns
         ]
         return Interior(diameter(mesh), decoder=self.decoder, data=write(header, self.lay_out(trees)))
@@ -56,7 +54,6 @@ def best_tree(links: Iterable[Link], count: int, sign: int) -> Tree:
 def mesh_of_trees(trees: Mapping[int, Tree], width: int, ports: Sequence[Name]) -> Table:
     """Raises ValueError unless the tree of each column joins all the ports."""
     both_ways = {
-        column: [*tree, *((head, tail, value) for tail, head, value in tree)]
-        for column, tree in trees.items()
+        column: [*tree, *((head, tail, value) for tail, head, value in tree)] for column, tree in trees.items()
     }
     return rebuild_mesh(both_ways, width, ports)

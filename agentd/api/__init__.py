@@ -1,0 +1,80 @@
+"""The commands as functions, for scripts, notebooks and controllers.
+
+Each returns what its command prints with `--json`. Bandwidth is in bit/s and time in seconds, and an
+argument may also be text with a unit, like "5Mbps". Mistakes raise `InputError`, and other failures
+`AgentdError`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from agentd.api.agents import call_release, call_setup, call_watch, connect, show
+    from agentd.api.files import check, init, plugins, schema
+    from agentd.api.labs import demo, lab_down, lab_link, lab_load, lab_node, lab_run, lab_status, lab_up
+    from agentd.api.running import run
+    from agentd.api.simulation import simulate, trace
+    from agentd.config.errors import AgentdError, AgentdWarning, InputError
+    from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall
+    from agentd.daemon.records import Call, Event, Outcome
+    from agentd.network.result import Progress
+    from agentd.plugin.host import PluginFailure
+
+__all__ = [
+    "AgentUnavailable",
+    "AgentdError",
+    "AgentdWarning",
+    "Call",
+    "Client",
+    "Event",
+    "InputError",
+    "NoSuchCall",
+    "Outcome",
+    "PluginFailure",
+    "Progress",
+    "call_release",
+    "call_setup",
+    "call_watch",
+    "check",
+    "connect",
+    "demo",
+    "init",
+    "lab_down",
+    "lab_link",
+    "lab_load",
+    "lab_node",
+    "lab_run",
+    "lab_status",
+    "lab_up",
+    "plugins",
+    "run",
+    "schema",
+    "show",
+    "simulate",
+    "trace",
+]
+
+# Imported on first use, so that an agent never loads the simulator, nor a controller networkx.
+_HOMES = {
+    "agentd.api.agents": "call_release call_setup call_watch connect show",
+    "agentd.api.files": "check init plugins schema",
+    "agentd.api.labs": "demo lab_down lab_link lab_load lab_node lab_run lab_status lab_up",
+    "agentd.api.running": "run",
+    "agentd.api.simulation": "simulate trace",
+    "agentd.config.errors": "AgentdError AgentdWarning InputError",
+    "agentd.daemon.client": "AgentUnavailable Client NoSuchCall",
+    "agentd.daemon.records": "Call Event Outcome",
+    "agentd.network.result": "Progress",
+    "agentd.plugin.host": "PluginFailure",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,88 @@
+"""Commands that talk to one running agent: `host:port`, or a node's name in a running lab."""
+
+import json
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bounds_from, duration_of, one_of
+from agentd.daemon.client import AgentUnavailable, Client
+from agentd.daemon.records import as_dict
+from agentd.lab.state import LabState, lab_of, running_lab
+from agentd.model.names import check_name
+from agentd.model.qos import COST, DELAY, JITTER, bound_on
+from agentd.model.units import seconds
+
+TOPICS = ("neighbors", "links", "database", "calls", "failures", "plugins")
+
+
+def connect(agent: str, *, lab: PathLike | None = None) -> Client:
+    """A typed client, for more than one request. `lab` is needed only where several run."""
+    return _connect(agent, lab)[0]
+
+
+def call_setup(
+    agent: str,
+    destination: str,
+    bandwidth: Amount,
+    *,
+    max_delay: Amount | None = None,
+    max_jitter: Amount | None = None,
+    max_cost: int | None = None,
+    holding: Amount | None = None,
+    call_id: str = "",
+    lab: PathLike | None = None,
+) -> dict[str, Any]:
+    """Places a call, which lasts until released if it has no `holding`. A blocked call is no error."""
+    bits, bounds = bandwidth_of(bandwidth), bounds_from(max_delay, max_jitter, max_cost)
+    delay, jitter, hold = (
+        None if duration is None else seconds(duration)
+        for duration in (bound_on(bounds, DELAY), bound_on(bounds, JITTER), duration_of("--holding", holding))
+    )
+    with argument("TO"):
+        check_name(destination)
+    client, state = _connect(agent, lab)
+    with client:
+        destination = state.aliases.get(destination, destination) if state else destination
+        cost = bound_on(bounds, COST)
+        return as_dict(
+            client.setup(
+                destination,
+                bits,
+                max_delay=delay,
+                max_jitter=jitter,
+                max_cost=cost,
+                holding=hold,
+                call_id=call_id,
+            )
+        )
+
+
+def call_release(agent: str, call_id: str, *, lab: PathLike | None = None) -> dict[str, Any]:
+    with connect(agent, lab=lab) as client:
+        client.release(call_id)
+    return {"id": call_id, "released": True}
+
+
+def call_watch(agent: str, *, lab: PathLike | None = None) -> Iterator[dict[str, Any]]:
+    """A source's present calls, then every change, until the agent goes."""
+    with connect(agent, lab=lab) as client:
+        yield from map(as_dict, client.watch())
+
+
+def show(topic: str, agent: str, *, lab: PathLike | None = None) -> list[dict[str, Any]]:
+    """`topic` is neighbors, links, database, calls, failures or plugins."""
+    one_of("show", topic, *TOPICS)
+    with connect(agent, lab=lab) as client:
+        rows = [as_dict(record) for record in getattr(client, topic)()]
+    return [row | {"options": json.loads(row["options"])} for row in rows] if topic == "plugins" else rows
+
+
+def _connect(agent: str, lab: PathLike | None) -> tuple[Client, LabState | None]:
+    if ":" in agent:
+        return Client(agent), None
+    state = lab_of(agent) if lab is None else running_lab(os.fspath(lab))
+    node = state.node(agent)
+    if state.process(node) is None:
+        raise AgentUnavailable(f"{node} is not running; start it with `agentd lab node {state.source} {node} up`")
+    return Client(state.agents[node].file["listen"]), state

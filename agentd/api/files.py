@@ -1,0 +1,108 @@
+"""Commands about files and plugins, which run nothing."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from agentd.api.arguments import PathLike, one_of
+from agentd.api.loading import load_lab, output_path
+from agentd.config.agent_file import AgentFile, read_agent_file
+from agentd.config.document import Document
+from agentd.config.errors import InputError, warn
+from agentd.config.writing import replacing
+from agentd.model.units import seconds
+from agentd.network.build_traffic import offered_load
+from agentd.network.export import exported
+from agentd.network.lab import LabSource
+from agentd.network.lab_file import LabFile
+from agentd.plugin.kinds import DEFAULTS, KINDS
+from agentd.plugin.options import json_schema
+from agentd.plugin.registry import PluginError, Registry
+
+DEMO = files("agentd.network") / "demo.yaml"
+
+
+def init(file: PathLike = "lab.yaml") -> dict[str, Any]:
+    """Writes the demo's lab file, to edit. It never overwrites one."""
+    try:
+        with Path(file).open("x", encoding="utf-8") as out:
+            out.write(DEMO.read_text("utf-8"))
+    except OSError as error:
+        reason = "it exists already" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{file}: cannot be written ({reason}); choose another name") from None
+    return {"file": str(file)}
+
+
+def check(
+    lab: LabSource, *, settings: Sequence[str] = (), seed: int = 0, export: PathLike | None = None
+) -> dict[str, Any]:
+    """Validates and describes a lab. `export` names a lab file to write, with every link spelt out."""
+    loaded = load_lab(lab, settings, seed)
+    topology, traffic = loaded.topology, loaded.traffic
+    if export is not None:
+        path = output_path("--export", export, loaded)
+        with replacing(path) as file:
+            file.write(exported(loaded, path.parent))
+    groups = {} if topology.flat else topology.groups
+    return {
+        "name": loaded.name,
+        "nodes": len(topology.nodes),
+        "links": len(topology.links),
+        "groups": len(groups),
+        "components": nx.number_connected_components(topology.graph),
+        "demands": loaded.imported.demands,
+        "flows": len(traffic.flows),
+        "events": len(loaded.events),
+        "calls": traffic.expected_calls(),
+        "duration": seconds(traffic.expected_duration()),
+        "load": offered_load(topology, traffic.flows),
+        "node_names": list(topology.nodes),
+        "group_ports": {group: topology.ports(group) for group in groups},
+        "assumed": loaded.assumed,
+        "warnings": loaded.warnings(),
+    }
+
+
+def schema(which: str) -> dict[str, Any]:
+    """The JSON Schema of the "lab" file or of the "agent" file."""
+    model = LabFile if one_of("schema", which, "lab", "agent") == "lab" else AgentFile
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json_schema(model)}
+
+
+def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
+    """The installed plugins of each kind, and those of a lab's or an agent's `extra_plugins`."""
+    registry = _registry(lab)
+    for note in registry.broken:
+        warn(note)
+    listing: dict[str, list[dict[str, Any]]] = {kind: [] for kind in KINDS}
+    for kind, entries in listing.items():
+        for name in registry.names(kind):
+            try:
+                plugin = registry.find(kind, name)
+            except PluginError as error:
+                warn(str(error))
+                continue
+            entries.append(
+                {
+                    "name": name,
+                    "default": name == DEFAULTS[kind],
+                    "provider": registry.provider(kind, name),
+                    "description": inspect.cleandoc(plugin.__doc__ or ""),
+                    "options": json_schema(plugin.Options),
+                }
+            )
+    return listing
+
+
+def _registry(source: LabSource | None) -> Registry:
+    if source is None:
+        return Registry()
+    if not isinstance(source, Mapping) and Path(source).is_file():
+        data = Document.read(Path(source)).data
+        if isinstance(data, dict) and "listen" in data:
+            return read_agent_file(Path(source)).registry
+    return load_lab(source, (), 0).registry

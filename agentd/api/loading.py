@@ -1,0 +1,33 @@
+"""What the commands that read a lab have in common."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from agentd.api.arguments import PathLike
+from agentd.config.errors import InputError, warn
+from agentd.config.writing import replacing
+from agentd.network.call_log import CallLog
+from agentd.network.lab import Lab, LabSource
+
+
+def load_lab(source: LabSource, settings: Sequence[str], seed: int) -> Lab:
+    lab = Lab(source, settings, seed)
+    for warning in lab.warnings():
+        warn(warning)
+    return lab
+
+
+def output_path(flag: str, path: PathLike, lab: Lab) -> Path:
+    if Path(path).resolve() in [Path(source).resolve() for source in (lab.document.source, *lab.extra_plugins)]:
+        raise InputError(f"{flag}: {path} is one of the lab's own files; choose another name")
+    return Path(path)
+
+
+@contextmanager
+def call_log(path: PathLike | None, lab: Lab) -> Iterator[CallLog | None]:
+    if path is None:
+        yield None
+        return
+    with replacing(output_path("--calls", path, lab)) as file:
+        yield CallLog(file)

@@ -1,0 +1,70 @@
+"""agentd call ..."""
+
+import json
+import sys
+from contextlib import suppress
+from functools import partial
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from agentd import api
+from agentd.cli import describe_runs, describe_state
+from agentd.cli.options import Agent, Bandwidth, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
+from agentd.cli.output import report, say
+
+app = commands("Place, release and watch calls on a running agent.")
+
+
+@app.command()
+def setup(
+    agent: Agent,
+    destination: Annotated[str, Argument(metavar="TO", help="The destination node.")],
+    bandwidth: Bandwidth,
+    max_delay: MaxDelay = None,
+    max_jitter: MaxJitter = None,
+    max_cost: MaxCost = None,
+    holding: Annotated[str | None, Option(metavar="TIME", help="End it after this long. 0s only probes.")] = None,
+    call_id: Annotated[str, Option("--id", metavar="ID", help="Name the call yourself.")] = "",
+    lab: WhichLab = None,
+    as_json: Json = False,
+) -> None:
+    """Place a call, which lasts until released. Exits 1 if it is blocked."""
+    work = partial(
+        api.call_setup,
+        agent,
+        destination,
+        bandwidth,
+        max_delay=max_delay,
+        max_jitter=max_jitter,
+        max_cost=max_cost,
+        holding=holding,
+        call_id=call_id,
+        lab=lab,
+    )
+    if not report(as_json, work, partial(describe_runs.outcome, destination=destination))["established"]:
+        raise Exit(1)
+
+
+@app.command()
+def release(
+    agent: Agent, call_id: Annotated[str, Argument(metavar="ID")], lab: WhichLab = None, as_json: Json = False
+) -> None:
+    """End a call, at its source."""
+    report(as_json, partial(api.call_release, agent, call_id, lab=lab), lambda _: say(f"call {call_id} released"))
+
+
+@app.command()
+def watch(
+    agent: Agent,
+    lab: WhichLab = None,
+    as_json: Annotated[bool, Option("--json", help="Print each event as one line of JSON.")] = False,
+) -> None:
+    """Follow a source's calls as they are established, rerouted, dropped and released."""
+    with suppress(KeyboardInterrupt):
+        for event in api.call_watch(agent, lab=lab):
+            if as_json:
+                print(json.dumps(event))
+            else:
+                describe_state.event(event)
+            sys.stdout.flush()

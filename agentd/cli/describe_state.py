@@ -1,0 +1,208 @@
+"""Labs, plugins and an agent's state, for people."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from agentd.cli.describe_runs import link_name
+from agentd.cli.output import bandwidth, count, duration, path, say, table
+
+Rows = list[dict[str, Any]]
+
+MOST_NAMES = 60
+MOST_RENAMES = 8
+
+
+def lab(lab: dict[str, Any]) -> None:
+    say(f"{lab['name']}: {', '.join(count(lab[key], key[:-1]) for key in ('nodes', 'links', 'groups', 'components'))}")
+    say(f"nodes: {_some(lab['node_names'])}")
+    for group, ports in list(lab["group_ports"].items())[:MOST_NAMES]:
+        say(f"group {group}, with {count(len(ports), 'port')}" + (f": {_some(ports)}" if ports else ""))
+    say(
+        f"traffic: {count(lab['flows'], 'flow')}, about {count(lab['calls'], 'call')} in {duration(lab['duration'])}, "
+        f"load {lab['load']:.3f}; {count(lab['events'], 'event')}"
+    )
+    renames = [line for line in lab["assumed"] if line.startswith("renamed")][MOST_RENAMES:]
+    for line in lab["assumed"]:
+        if line not in renames:
+            say(f"assumed: {line}")
+    if renames:
+        say(f"assumed: {len(renames)} more renamed; --json lists them")
+
+
+def _some(names: list[str]) -> str:
+    return " ".join(names[:MOST_NAMES]) + (" ..." if len(names) > MOST_NAMES else "")
+
+
+def installed_plugins(listing: dict[str, Rows]) -> None:
+    table(
+        ("kind", "plugin", "options", "what it does"),
+        (
+            (
+                kind,
+                plugin["name"] + "*" * plugin["default"],
+                " ".join(plugin["options"].get("properties", ())),
+                " ".join(plugin["description"].partition("\n\n")[0].split()),
+            )
+            for kind, plugins in listing.items()
+            for plugin in plugins
+        ),
+    )
+    say("\n* is the default. --json describes each option.")
+
+
+def status(status: dict[str, Any]) -> None:
+    table(
+        ("node", "state", ">links up", "address", "metrics", ">pid", "leads"),
+        (
+            (
+                agent["node"],
+                agent["state"],
+                f"{agent['links_up']}/{agent['links']}",
+                *(agent[key] for key in ("address", "metrics", "pid")),
+                " ".join(agent["leads"]),
+            )
+            for agent in status["agents"]
+        ),
+    )
+    say(f"\nThe agents' files and logs are in {status['folder']}")
+
+
+def event(event: dict[str, Any]) -> None:
+    call = event["call"]
+    if call is None:
+        say("watching for changes; Ctrl-C stops")
+        return
+    what = call["state"] if event["kind"] == "snapshot" else event["kind"]
+    detail = path(call["path"]) or event["cause"]
+    say(
+        f"{call['id']}  {what:<11}  {bandwidth(call['bandwidth'])} to {call['destination']}"
+        + (f": {detail}" if detail else "")
+    )
+
+
+def _neighbors(rows: Rows) -> None:
+    table(
+        ("neighbor", "id", "state", ">for", "address", "why"),
+        (
+            (
+                row["neighbor"],
+                row["id"],
+                row["state"],
+                duration(row["age"]),
+                row["address"],
+                row["reason"] or "",
+            )
+            for row in rows
+        ),
+    )
+
+
+def _links(rows: Rows) -> None:
+    table(
+        (
+            "neighbor",
+            "id",
+            "state",
+            ">capacity",
+            ">reserved",
+            ">advertised free",
+            ">delay",
+            ">jitter",
+            ">cost",
+            ">calls",
+        ),
+        (
+            (
+                row["neighbor"],
+                row["id"],
+                "up" if row["up"] else "down",
+                *(bandwidth(row[key]) for key in ("capacity", "reserved", "advertised")),
+                *(duration(row[key]) for key in ("delay", "jitter")),
+                row["cost"],
+                row["calls"],
+            )
+            for row in rows
+        ),
+    )
+
+
+def _database(adverts: Rows) -> None:
+    rows: list[tuple[object, ...]] = []
+    for advert in adverts:
+        about = advert["subject"]
+        if advert["kind"] != "node":
+            about = f"group {about}, led by {advert['writer']}" + (
+                f", by way of {advert['port']}" if advert["port"] else ""
+            )
+        lines = [("link", edge) for edge in advert["links"]] + [("across", edge) for edge in advert["crossings"]]
+        heading = (about, advert["counter"], duration(round(advert["lifetime"])), advert["bytes"])
+        if not lines:
+            rows.append((*heading, "withdrawn" if advert["withdrawn"] else "no links", "", "", "", ""))
+        for sort, edge in lines:
+            values = (
+                bandwidth(edge["bandwidth"]),
+                duration(edge["delay"]),
+                duration(edge["jitter"]),
+                edge["cost"],
+            )
+            rows.append((*heading, f"{sort} {link_name(edge['tail'], edge['head'], edge['id'])}", *values))
+            heading = ("", "", "", "")
+    table(("advert", ">version", ">expires", ">bytes", "says", ">free", ">delay", ">jitter", ">cost"), rows)
+
+
+def _calls(rows: Rows) -> None:
+    table(
+        ("id", "state", "from", "to", ">bandwidth", "path"),
+        (
+            (
+                row["id"],
+                row["state"],
+                row["source"],
+                row["destination"],
+                bandwidth(row["bandwidth"]),
+                path(row["path"]),
+            )
+            for row in rows
+        ),
+        empty="no calls",
+    )
+
+
+def _failures(rows: Rows) -> None:
+    table(
+        (">ago", "what", "call", "from", "to", ">asked", "cause", "at", ">advertised", ">free"),
+        (
+            (
+                duration(row["age"]),
+                *(row[key] for key in ("kind", "id", "source", "destination")),
+                bandwidth(row["bandwidth"]),
+                row["cause"],
+                row["link"],
+                *(bandwidth(row[key]) for key in ("advertised", "free")),
+            )
+            for row in rows
+        ),
+        empty="no recent blocks or crankbacks",
+    )
+
+
+def _plugins(rows: Rows) -> None:
+    def options(row: dict[str, Any]) -> str:
+        shown = {key: value if isinstance(value, str) else json.dumps(value) for key, value in row["options"].items()}
+        return " ".join(f"{key}={value}" for key, value in shown.items())
+
+    table(
+        ("kind", "plugin", ">calls", ">errors", ">time", "options"),
+        ((row["kind"], row["name"], row["calls"], row["errors"], duration(row["time"]), options(row)) for row in rows),
+    )
+
+
+TOPICS: dict[str, Callable[[Rows], None]] = {
+    "neighbors": _neighbors,
+    "links": _links,
+    "database": _database,
+    "calls": _calls,
+    "failures": _failures,
+    "plugins": _plugins,
+}

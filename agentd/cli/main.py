@@ -1,0 +1,40 @@
+"""The program's entry: it turns errors, warnings and signals into lines and exit statuses."""
+
+import os
+import signal
+import sys
+import traceback
+import warnings
+from typing import Any
+
+from agentd import api
+from agentd.cli.commands import app
+from agentd.cli.output import note
+
+
+def main() -> None:
+    # gRPC's C core logs every closed stream, and its fork handlers complain of each child process.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    # A terminal that closes, or a `kill`, must stop a lab's agents as surely as Ctrl-C does.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number == signal.SIGINT or signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
+    warnings.simplefilter("always", api.AgentdWarning)
+    warnings.showwarning = _show_warning
+    try:
+        app(prog_name="agentd")
+    except api.AgentdError as error:
+        note(str(error))
+        sys.exit(error.exit_status)
+    except api.PluginFailure as failure:
+        traceback.print_exception(failure.__cause__)
+        note(str(failure))
+        sys.exit(1)
+    except OSError as error:
+        note(f"{error.filename or 'agentd'}: {error.strerror or error}")
+        sys.exit(1)
+
+
+def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
+    note(f"warning: {message}")

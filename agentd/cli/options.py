@@ -1,0 +1,40 @@
+"""The arguments and flags that commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+Lab = Annotated[str, Argument(metavar="LAB", help="A lab file, or a topohub name like topozoo/Abilene.")]
+Agent = Annotated[str, Argument(metavar="AGENT", help="host:port, or a node's name in the running lab.")]
+WhichLab = Annotated[str | None, Option("--lab", metavar="LAB", help="Which lab, where several run.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key of the lab, like plugins.trigger.change=0.2. Repeatable.",
+    ),
+]
+Seed = Annotated[int, Option(metavar="N", help="Seeds all that is left to chance.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document, in bit/s and seconds.")]
+Calls = Annotated[str | None, Option(metavar="FILE", help="Write a CSV row for each counted call.")]
+Runtime = Annotated[str, Option(metavar="process", help="What the agents run as.")]
+Timeout = Annotated[
+    str | None,
+    Option(metavar="TIME", help="How long to wait for convergence. [default: 30s, and 2s for each node]"),
+]
+Bandwidth = Annotated[str, Option(metavar="B", help="Like 5Mbps.")]
+MaxDelay = Annotated[str | None, Option(metavar="TIME", help="Bound on the path's delay, like 20ms.")]
+MaxJitter = Annotated[str | None, Option(metavar="TIME", help="Bound on the path's jitter.")]
+MaxCost = Annotated[int | None, Option(metavar="N", help="Bound on the path's cost.")]
+
+
+def commands(summary: str | None = None) -> Typer:
+    return Typer(
+        help=summary,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )

@@ -1,0 +1,168 @@
+"""Offers a lab's seeded calls and events to its running agents, in real time."""
+
+import secrets
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+from agentd.config.errors import AgentdError, warn
+from agentd.lab.call_sources import CallSources
+from agentd.lab.fleet import Fleet
+from agentd.lab.processes import ProcessLab
+from agentd.model.units import SECOND, microseconds, seconds
+from agentd.network.call_log import CallLog
+from agentd.network.events import PluginEvent
+from agentd.network.lab import Lab
+from agentd.network.result import Ledger, Meter, Reporter, Result, Totals
+from agentd.network.traffic import arrivals
+
+READING_INTERVAL = 1.0
+"""An agent that is killed takes with it only what it counted since the last reading."""
+REPORT_INTERVAL = 2 * SECOND
+AFTERMATH = SECOND
+"""How long calls are kept after the last event, for it to have its effect."""
+PATIENCE = 10.0
+TOO_LATE = SECOND // 4
+
+
+def offer_load(lab: Lab, running: ProcessLab, log: CallLog | None, report: Reporter | None, forever: bool) -> Result:
+    """However it ends, it releases its own calls and no others. `forever` ends at Ctrl-C, with a result."""
+    if any(not isinstance(event, PluginEvent) and event.silent for event in lab.events):
+        warn("between processes a failure is noticed at once: only the simulator honours `silent`")
+    with Fleet(running.state) as fleet:
+        load = _Load(lab, running, fleet, log, report)
+        try:
+            load.offer(forever)
+        except KeyboardInterrupt:
+            if not forever:
+                raise
+        finally:
+            load.end()
+        return load.result()
+
+
+class _Load:
+    def __init__(
+        self, lab: Lab, running: ProcessLab, fleet: Fleet, log: CallLog | None, report: Reporter | None
+    ) -> None:
+        self._lab = lab
+        self._running = running
+        self._fleet = fleet
+        self._report = report
+        self._prefix = f"{secrets.token_hex(2)}-"
+        self._ledger = Ledger(lab, log)
+        nodes = {node for flow in lab.traffic.flows for node in flow.sources}
+        self._sources = CallSources(fleet, nodes, self._ledger, lab.file.timers.setup_timeout)
+        self._events = deque(lab.events)
+        self._meter = Meter()
+        self._reading = threading.Lock()
+        self._ended = threading.Event()
+        self._start = time.monotonic()
+        self._next_report = REPORT_INTERVAL
+        self._late = 0
+        self._arriving = True
+
+    def offer(self, forever: bool) -> None:
+        traffic = self._lab.traffic._replace(calls=None, duration=None) if forever else self._lab.traffic
+        self._wait_while(lambda: self._sources.unheard)
+        if not self._sources.watched:
+            raise AgentdError(f"no source of the lab {self._lab.name} answers; see `agentd lab status`")
+        threading.Thread(target=self._keep_reading, daemon=True).start()
+        self._start = time.monotonic()
+        last_end = last_event = 0
+        for arrival in arrivals(traffic, self._lab.seed, self._prefix):
+            last_event = self._run_until(arrival.time) or last_event
+            if arrival.number == 1:
+                self._ledger.mark(self._now(), self._totals())
+            self._late += self._now() - arrival.time > TOO_LATE
+            self._sources.place(arrival)
+            last_end = max(last_end, arrival.time + arrival.holding)
+        self._stop_arriving()
+        # Calls need not run their course once nothing more can happen to them.
+        while self._events and self._events[0].at < last_end:
+            last_event = self._run_until(self._events[0].at)
+        if last_event:
+            self._run_until(min(last_event + AFTERMATH, last_end))
+
+    def end(self) -> None:
+        try:
+            self._stop_arriving()
+            ledger, sources = self._ledger, self._sources
+            patience = PATIENCE + seconds(self._lab.file.timers.setup_timeout)
+            self._wait_while(lambda: ledger.undecided or not sources.rerouting.isdisjoint(ledger.open), patience)
+            for arrival in list(ledger.open.values()):
+                sources.release(arrival)
+            self._wait_while(lambda: ledger.open, patience)
+        finally:
+            self._ended.set()
+            self._sources.close()
+
+    def result(self) -> Result:
+        self._wait_while(self._leaked, PATIENCE / 2)
+        if self._late:
+            warn(f"this machine fell behind, and offered {self._late} calls late; lower the rate, or set a hold_down")
+        for node, client in self._fleet.items():
+            with suppress(AgentdError):
+                if failed := [plugin for plugin in client.plugins() if plugin.errors]:
+                    what = f"the {failed[0].kind} plugin {failed[0].name!r} failed {failed[0].errors} times at {node}"
+                    warn(f"{what}, and the default answered; `agentd simulate` shows the traceback")
+                    break
+        return self._ledger.result(self._totals(), self._leaked())
+
+    def _now(self) -> int:
+        return microseconds(time.monotonic() - self._start)
+
+    def _run_until(self, time: int) -> int:
+        """Returns the time of the last event that it applied, or 0."""
+        applied = 0
+        while self._events and self._events[0].at <= time:
+            event = self._events.popleft()
+            self._sleep_until(event.at)
+            self._totals()
+            event.apply(self._running)
+            applied = max(event.at, 1)
+        self._sleep_until(time)
+        return applied
+
+    def _sleep_until(self, time: int) -> None:
+        while True:
+            self._sources.attend(seconds(min(time, self._next_report) - self._now()))
+            if self._now() >= self._next_report:
+                if self._report is not None:
+                    self._report(self._ledger.progress(self._next_report))
+                self._next_report += REPORT_INTERVAL
+            if self._now() >= time:
+                return
+
+    def _wait_while(self, condition: Callable[[], object], patience: float = PATIENCE) -> None:
+        give_up = time.monotonic() + patience
+        while condition() and time.monotonic() < give_up:
+            self._sources.attend(0.05)
+
+    def _stop_arriving(self) -> None:
+        if self._arriving:
+            self._arriving = False
+            self._ledger.mark(self._now(), self._totals())
+
+    def _keep_reading(self) -> None:
+        while not self._ended.wait(READING_INTERVAL):
+            with suppress(ValueError):  # the channels have been closed
+                self._totals()
+
+    def _totals(self) -> Totals:
+        with self._reading:
+            self._meter.read(self._fleet.counters())
+            return self._meter.totals()
+
+    def _leaked(self) -> int:
+        """What the agents hold, less what other clients' calls account for."""
+        readings = self._fleet.counters()
+        held = sum(link.reserved for counters in readings.values() for link in counters.links)
+        for node in readings if held else ():
+            with suppress(AgentdError):
+                for call in self._fleet[node].calls():
+                    if call.source == node and call.path and not call.id.startswith(self._prefix):
+                        held -= call.bandwidth * (len(call.path) - 1)
+        return max(held, 0)

@@ -1,0 +1,27 @@
+"""Holds Ctrl-C back, so that no agent is ever started and not yet recorded, or left half stopped."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A process that is started meanwhile inherits the mask, and gets its signals once it lifts that."""
+    arrived: list[int] = []
+    handlers = {}
+    # The mask covers this thread only. A signal that lands on one of gRPC's still runs our handler.
+    if threading.current_thread() is threading.main_thread():
+        handlers = {number: signal.signal(number, lambda number, _: arrived.append(number)) for number in _ENDING}
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _ENDING)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if arrived:
+            signal.raise_signal(arrived[0])
