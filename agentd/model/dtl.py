@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 from agentd.model.edges import EdgeId
 from agentd.model.names import Name
-from agentd.model.qos import Metrics
+from agentd.model.qos import Bounds, Metrics
 
 
 class Step(NamedTuple):
     edge: EdgeId
     expected: Metrics
+    """What it counts towards the bounds."""
+    estimate: Metrics = ()
+    """What it is likely to take, if that is more: a last leg counts nothing, but is not free."""
+    variance: tuple[float, ...] = ()
 
 
 class Dtl(NamedTuple):
@@ -19,6 +23,12 @@ class Dtl(NamedTuple):
     group: Name
     steps: tuple[Step, ...]
     active: int = 0
+    quota: Bounds = ()
+    """Felstaine's α, for a call with bounds: the most to spend on this list and on those above it."""
+    start: Metrics = ()
+    """What the call had spent when the list was written. What it has spent since is σ."""
+    lead: Metrics = ()
+    """The estimate of the chooser's own group, which the lists above cross before this one's steps."""
 
 
 Stack = tuple[Dtl, ...]
@@ -32,10 +42,10 @@ def next_step(stack: Stack) -> Step:
 
 def advanced(stack: Stack) -> Stack:
     """The stack once its next step is taken."""
-    group, steps, active = stack[-1]
+    group, steps, active, quota, start, lead = stack[-1]
     if active + 1 == len(steps):
         return stack[:-1]
-    return (*stack[:-1], Dtl(group, steps, active + 1))
+    return (*stack[:-1], Dtl(group, steps, active + 1, quota, start, lead))
 
 
 def steps_left(stack: Stack) -> Iterator[Step]:

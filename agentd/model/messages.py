@@ -36,6 +36,9 @@ class Setup(NamedTuple):
     extra_hops: int
     retries_left: int
     crankbacks: int
+    predict: bool = True
+    doubted: bool = False
+    """Whether a prediction has turned this call back, so that refusing it would be a guess."""
 
 
 class Connect(NamedTuple):
@@ -56,6 +59,9 @@ class Block(NamedTuple):
     needs: tuple[Step, ...] = ()
     retries_left: int = 0
     crankbacks: int = 0
+    predicted: bool = False
+    """Whether this block is a guess."""
+    doubted: bool = False
 
 
 class Release(NamedTuple):

@@ -1,6 +1,7 @@
 """QoS vectors: one bottleneck attribute, the capacity, and any number of additive metrics."""
 
 from collections.abc import Iterable
+from itertools import zip_longest
 from operator import add as _add
 from typing import NamedTuple
 
@@ -62,3 +63,7 @@ def within(metrics: Metrics, bounds: Bounds) -> bool:
 def less(bounds: Bounds, spent: Metrics) -> Bounds:
     """What is left of the bounds; it is negative where one is broken."""
     return tuple(None if bound is None else bound - used for bound, used in zip(bounds, spent, strict=False))
+
+
+def tighter(one: Bounds, other: Bounds) -> Bounds:
+    return tuple(min((bound for bound in pair if bound is not None), default=None) for pair in zip_longest(one, other))

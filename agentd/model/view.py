@@ -14,14 +14,18 @@ class View:
 
     `topology` changes when a vertex or an edge comes or goes, and `version` with any value. No two
     views of one node share a version, or a topology unless they have the same edges: cache on either.
+    `advertised` is like `version`, but stays put when only the node's own reservations have changed.
     """
 
-    __slots__ = ("_out", "topology", "version")
+    __slots__ = ("_out", "advertised", "topology", "version")
 
-    def __init__(self, out: Mapping[Vertex, Sequence[Edge]], topology: int = 0, version: int = 0) -> None:
+    def __init__(
+        self, out: Mapping[Vertex, Sequence[Edge]], topology: int = 0, version: int = 0, advertised: int = 0
+    ) -> None:
         self._out = out
         self.topology = topology
         self.version = version
+        self.advertised = advertised
 
     @classmethod
     def of(cls, edges: Iterable[Edge]) -> "View":

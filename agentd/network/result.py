@@ -2,8 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from math import ceil
+from functools import lru_cache, partial
+from math import ceil, inf
 from typing import Any, NamedTuple
+
+import networkx as nx
 
 from agentd.model.calls import CallEvent, Cause, Change
 from agentd.model.names import Name
@@ -69,6 +72,7 @@ class Ledger:
         self._causes: Counter[str] = Counter()
         self._setup_times: Counter[int] = Counter()
         self._flows = [{"requested": 0, "blocked": 0} for _ in lab.traffic.flows]
+        self._fewest_hops = lru_cache(maxsize=2**16)(partial(_fewest_hops, lab.topology.graph))
         self._marks: list[tuple[int, Totals]] = []
 
     def offer(self, arrival: Arrival) -> None:
@@ -125,7 +129,14 @@ class Ledger:
             "bandwidth_acceptance": _share(self._bandwidth["established"], self._bandwidth["requested"], 1.0),
             "blocked_by": dict(sorted(self._causes.items())),
             "setup_time": self._setup_time(),
-            "crankbacks": {"normal": counted("crankbacks"), "predicted": 0, "hops": counted("wasted_hops")},
+            "crankbacks": {
+                "normal": counted("crankbacks"),
+                "predicted": counted("predicted_crankbacks"),
+                "hops": counted("wasted_hops"),
+                "bandwidth_time": float(counted("wasted_bits")),
+            },
+            "longer_paths": _share(calls["longer"], calls["established"]),
+            "path_computations": in_window("path_computations"),
             "crankback_rate": _share(calls["cranked_back"], calls["routed"]),
             "adverts": {"messages": in_window("advert_messages"), "bytes": in_window("advert_bytes")},
             "signalling": {"messages": counted("signalling_messages"), "bytes": counted("signalling_bytes")},
@@ -163,6 +174,9 @@ class Ledger:
             calls["established"] += 1
             self._bandwidth["established"] += arrival.call.bandwidth
             self._setup_times[event.setup_time] += 1
+            calls["longer"] += len(event.path or ()) - 1 > self._fewest_hops(
+                arrival.call.source, arrival.call.destination
+            )
         else:
             calls["blocked"] += 1
             flow["blocked"] += 1
@@ -180,6 +194,13 @@ class Ledger:
                 break
         mean = _share(sum(time * calls for time, calls in self._setup_times.items()), count)
         return {"mean": seconds(round(mean)), "p99": seconds(p99)}
+
+
+def _fewest_hops(graph: "nx.Graph[Name]", source: Name, destination: Name) -> float:
+    try:
+        return len(nx.bidirectional_shortest_path(graph, source, destination)) - 1
+    except nx.NetworkXNoPath:  # until an event mended a link
+        return inf
 
 
 def _share(part: float, whole: float, of_nothing: float = 0.0) -> float:

@@ -7,7 +7,19 @@ from agentd.model.names import Name
 from agentd.model.qos import COST, DELAY, HOPS, JITTER, Bounds, Metrics, Qos, StretchRule
 from agentd.model.view import Route, View
 from agentd.plugin.hooks import hookimpl
-from agentd.plugin.kinds import Admission, Aggregation, Offer, Path, Query, Reading, Trigger
+from agentd.plugin.kinds import (
+    Admission,
+    Aggregation,
+    Crankback,
+    Estimate,
+    Offer,
+    Path,
+    Proportioning,
+    Query,
+    Reading,
+    Share,
+    Trigger,
+)
 from agentd.plugin.mesh import MeshAggregation, bypasses
 from agentd.plugin.options import Bandwidth, Duration
 from agentd.plugin.routes import within_bounds
@@ -22,10 +34,12 @@ __all__ = [
     "Bandwidth",
     "Bounds",
     "Bypass",
+    "Crankback",
     "Duration",
     "Edge",
     "EdgeId",
     "EdgeKind",
+    "Estimate",
     "Interior",
     "Mesh",
     "MeshAggregation",
@@ -33,10 +47,12 @@ __all__ = [
     "Name",
     "Offer",
     "Path",
+    "Proportioning",
     "Qos",
     "Query",
     "Reading",
     "Route",
+    "Share",
     "Spoke",
     "StretchRule",
     "Table",

@@ -1,15 +1,28 @@
 """Asks a plugin, and checks its answer. Nonsense raises, just as a fault in the plugin would."""
 
 from collections.abc import Sequence
-from math import isfinite
+from math import isfinite, isnan
+from numbers import Real
 from operator import index
 
-from agentd.model.edges import Edge
+from agentd.model.edges import Edge, EdgeId
 from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
-from agentd.model.names import Name, quoted
+from agentd.model.names import Name, check_name, quoted
 from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule
-from agentd.model.view import View
-from agentd.plugin.kinds import Admission, Aggregation, Offer, Path, Query, Reading, Trigger
+from agentd.model.view import Route, View
+from agentd.plugin.kinds import (
+    Admission,
+    Aggregation,
+    Crankback,
+    Estimate,
+    Offer,
+    Path,
+    Proportioning,
+    Query,
+    Reading,
+    Share,
+    Trigger,
+)
 
 MAX_DATA = 1_000_000
 
@@ -46,11 +59,46 @@ def admit(admission: Admission, offer: Offer) -> bool:
 
 
 def route(path: Path, view: View, query: Query) -> tuple[Edge, ...] | None:
-    answer = path.route(view, query)
+    return _edges(path.route(view, query), view, query)
+
+
+def choose(proportioning: Proportioning, view: View, query: Query) -> tuple[Edge, ...] | None:
+    return _edges(proportioning.choose(view, query), view, query)
+
+
+def outcome(proportioning: Proportioning, query: Query, route: Route, blocked_at: EdgeId | None) -> None:
+    proportioning.outcome(query, route, blocked_at)
+
+
+def ended(proportioning: Proportioning, query: Query, route: Route, held: int) -> None:
+    proportioning.ended(query, route, held)
+
+
+def shares(proportioning: Proportioning) -> dict[Name, list[Share]]:
+    def checked(share: Share) -> Share:
+        blocking, capacity = (None if figure is None else _amount(figure) for figure in share[2:])
+        return Share([EdgeId(*edge) for edge in share.route], _amount(share.share), blocking, capacity)
+
+    return {
+        check_name(destination): [checked(Share(*share)) for share in candidates]
+        for destination, candidates in proportioning.shares().items()
+    }
+
+
+def limit(crankback: Crankback, quota: int, steps: Sequence[Estimate], active: int) -> int | None:
+    answer = crankback.limit(quota, steps, active)
+    if answer is None:
+        return None
+    if not isinstance(answer, Real) or isinstance(answer, bool) or isnan(answer):
+        raise Nonsense(f"`limit` must return a number or None, not {quoted(answer)}")
+    return round(max(-UNLIMITED, min(answer, UNLIMITED)))
+
+
+def _edges(answer: Route | None, view: View, query: Query) -> tuple[Edge, ...] | None:
     if answer is None:
         return None
     if not isinstance(answer, Sequence):
-        raise Nonsense(f"`route` must return a sequence of edge ids or None, not {quoted(answer)}")
+        raise Nonsense(f"a route must be a sequence of edge ids or None, not {quoted(answer)}")
     vertex = query.source
     seen = {vertex}
     edges = []
@@ -125,5 +173,5 @@ def _qos(qos: Qos) -> Qos:
 
 def _amount(number: float) -> float:
     if not (isfinite(number) and number >= 0):
-        raise Nonsense(f"stretch factors and weights must be finite and not negative, unlike {number}")
+        raise Nonsense(f"stretch factors, weights and shares must be finite and not negative, unlike {number}")
     return float(number)

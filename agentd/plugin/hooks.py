@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pluggy
 
-from agentd.plugin.kinds import Admission, Aggregation, Path, Trigger
+from agentd.plugin.kinds import Admission, Aggregation, Crankback, Path, Proportioning, Trigger
 
 PROJECT = "agentd"
 
@@ -28,6 +28,16 @@ def agentd_trigger() -> Mapping[str, type[Trigger] | str] | None:
 @_hookspec
 def agentd_path() -> Mapping[str, type[Path] | str] | None:
     """Offers path selection algorithms."""
+
+
+@_hookspec
+def agentd_proportioning() -> Mapping[str, type[Proportioning] | str] | None:
+    """Offers localized proportioning schemes."""
+
+
+@_hookspec
+def agentd_crankback() -> Mapping[str, type[Crankback] | str] | None:
+    """Offers crankback predictors."""
 
 
 @_hookspec

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from agentd.model.names import Name
-from agentd.plugin.kinds import Plugin
+from agentd.plugin.kinds import Path, Plugin
 from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
 
 Arguments = ParamSpec("Arguments")
@@ -33,15 +33,23 @@ class Host:
         self.registry = registry
         self.choices: Mapping[str, Choice] = {}
         self.plugins: Mapping[str, Plugin] = {}
+        self._earlier_computations = 0
         self.swap(registry, choices)
 
     def swap(self, registry: Registry, choices: Mapping[str, Choice]) -> None:
         """Builds what changed before dropping anything, so a failure keeps all the old plugins."""
-        self.plugins = {
+        plugins = {
             kind: self.plugins[kind] if self.choices.get(kind) == choice else self.build(choice)
             for kind, choice in choices.items()
         }
-        self.registry, self.choices = registry, choices
+        if self.plugins and plugins["path"] is not self.plugins["path"]:
+            self._earlier_computations = self.path_computations
+        self.registry, self.choices, self.plugins = registry, choices, plugins
+
+    @property
+    def path_computations(self) -> int:
+        path = self.plugins["path"]
+        return self._earlier_computations + (path.computations if isinstance(path, Path) else 0)
 
     def build(self, choice: Choice) -> Plugin:
         kind = choice.implementation.kind

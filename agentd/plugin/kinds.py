@@ -6,6 +6,8 @@ from random import Random
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
+from pydantic import Field
+
 from agentd.model.edges import EdgeId, Vertex
 from agentd.model.interior import Interior, Table, Variants
 from agentd.model.names import Name
@@ -79,10 +81,66 @@ class Path(Plugin, ABC):
     """Chooses a route on the view."""
 
     kind = "path"
+    computations = 0
+    """Add one for each search of the view. Results and metrics report it, so that costs can be compared."""
 
     @abstractmethod
     def route(self, view: View, query: Query) -> Route | None:
         """The ids of a connected, loop-free run of the view's edges, or None."""
+
+
+class Share(NamedTuple):
+    """One of a source's candidate routes to a destination."""
+
+    route: Route
+    share: float
+    blocking: float | None = None
+    virtual_capacity: float | None = None
+    """In calls of the usual size."""
+
+
+class Proportioning(Plugin, ABC):
+    """Picks a call's first route, from candidates of its own. One instance serves all of a source's calls."""
+
+    kind = "proportioning"
+
+    @abstractmethod
+    def choose(self, view: View, query: Query) -> Route | None:
+        """A route as `Path.route` gives one, or None to leave the call to `path` and hear no more of it."""
+
+    def outcome(self, query: Query, route: Route, blocked_at: EdgeId | None) -> None:
+        """Once for each chosen route, whatever a retry achieves. `query.now` is the present time."""
+
+    def ended(self, query: Query, route: Route, held: int) -> None:
+        """Once for each such call that was established, on that route or by a retry."""
+
+    def shares(self) -> Mapping[Name, Sequence[Share]]:
+        """By destination, for people to inspect."""
+        return {}
+
+
+class Estimate(NamedTuple):
+    """What one child on a transit list, with the link that leaves it, is expected to take of one metric."""
+
+    mean: int
+    variance: float
+
+
+class Crankback(Plugin, ABC):
+    """Decides how much of a bound a call may have spent, part way, before it turns back."""
+
+    kind = "crankback"
+
+    class Options(Plugin.Options):
+        look_ahead: bool = False
+        """Also turn back at once when this node's database shows a later step to be down or too full."""
+
+    @abstractmethod
+    def limit(self, quota: int, steps: Sequence[Estimate], active: int) -> float | None:
+        """The most of `quota` to be spent by the end of `steps[active]`, or None to predict nothing.
+
+        It is asked for one metric at one level. The core caps the answer at the quota.
+        """
 
 
 class Offer(NamedTuple):
@@ -116,6 +174,10 @@ class Aggregation(Plugin, ABC):
     class Options(Plugin.Options):
         aggregate_links: bool = False
         """Advertise the parallel outside links between two nodes as one, with the best of each value."""
+        noise: float = Field(0, ge=0, le=10)
+        """For studies: the standard deviation of a factor around 1 on the group's delay, jitter and cost."""
+        noise_variance: float = Field(0, ge=0, le=1000)
+        """For studies: an error in the group's delay, whose variance in ms² is this times its mean in ms."""
 
     @abstractmethod
     def summarise(self, group: View, ports: Sequence[Name]) -> Interior | Variants:
@@ -130,10 +192,14 @@ class Aggregation(Plugin, ABC):
         raise ValueError("this scheme writes no data")
 
 
-KINDS: Mapping[str, type[Plugin]] = {interface.kind: interface for interface in (Aggregation, Trigger, Path, Admission)}
+KINDS: Mapping[str, type[Plugin]] = {
+    interface.kind: interface for interface in (Aggregation, Trigger, Path, Proportioning, Crankback, Admission)
+}
 DEFAULTS: Mapping[str, str] = {
     "aggregation": "full_mesh",
     "trigger": "threshold",
     "path": "widest_shortest",
+    "proportioning": "none",
+    "crankback": "none",
     "admission": "capacity",
 }

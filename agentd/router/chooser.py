@@ -3,36 +3,44 @@
 from itertools import groupby
 
 from agentd.maths.search import Edges, by_metric, least_of_tightest, shortest_path
+from agentd.model.adverts import Summary
 from agentd.model.calls import Call, Cause
 from agentd.model.dtl import Dtl, Stack, Step
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
 from agentd.model.messages import Block
 from agentd.model.names import Name, beneath
-from agentd.model.qos import HOPS, Metrics
+from agentd.model.qos import HOPS, ZERO, Bounds, Metrics
 from agentd.model.view import View
 from agentd.plugin import answers
 from agentd.plugin.kinds import Query
 from agentd.router.crossings import nucleus
+from agentd.router.first_route import FirstRoute
 from agentd.router.node import Node
+from agentd.router.quotas import with_quotas
 from agentd.router.views import Views
 
 
 class Chooser:
     """The source's, as it stands. `Entry` adds what it takes to choose a way across one group."""
 
-    def __init__(self, node: Node, views: Views, call: Call) -> None:
+    def __init__(self, node: Node, views: Views, call: Call, predict: bool, proportion: bool = False) -> None:
         self._node = node
         self._views = views
         self._call = call
         self._level = node.levels.top
         self._goal = call.destination
-        self._budget = call.bounds
+        self._budget = self._quota = call.bounds
+        self._spent = ZERO
+        self._predict = predict
+        self._proportion = proportion
+        self.first_route: FirstRoute | None = None
         self._keep_off: frozenset[Name] = frozenset()
         self._left_out: set[EdgeId] = set()
         self._measured: dict[EdgeId, Metrics] = {}
         self._missed: set[Name] = set()
         """Ports whose parts turned out not to hold the destination."""
         self._failed: dict[tuple[Step, ...], EdgeId] = {}
+        self._sent: tuple[Step, ...] = ()
         self.route: Edges = ()
         self.stack: Stack = ()
         self.extra_hops = 0
@@ -44,16 +52,18 @@ class Chooser:
             return None
         detours = {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
         while (route := self._search(now, view, targets, self._avoid(view) | detours)) is not None:
-            steps = _steps(route)
+            steps = self._steps(route)
             if self._failed and steps in self._failed:
                 self._left_out.add(self._failed[steps])
             elif (loop := _revisit(route)) is not None:
                 detours.add(loop)
+                if self.first_route is not None:
+                    self.first_route.fared(now, loop.place)
             else:
                 fewest = self._views.fewest_hops(self._level)
                 hops = sum(edge.metrics[HOPS] for edge in route)
                 self.extra_hops = max(0, hops - int(min(fewest.get(target, hops) for target in targets)))
-                self.route, self.stack = route, self._stack(steps)
+                self.route, self._sent, self.stack = route, steps, self._stack(steps)
                 return self.stack
         return None
 
@@ -71,7 +81,7 @@ class Chooser:
         elif block.leave_out:
             self._left_out.add(block.edge)
         # No route is sent twice with the same expected values, whatever the plugin or the peers do.
-        self._failed[_steps(self.route)] = block.edge
+        self._failed[self._sent] = block.edge
 
     def has_target(self) -> bool:
         return bool(self._targets(self._view()))
@@ -87,17 +97,18 @@ class Chooser:
         return next((edge for edge in route or () if edge.bandwidth < self._call.bandwidth), None)
 
     def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:
-        query = Query(
-            self._node.name,
-            targets,
-            self._goal,
-            self._call.bandwidth,
-            self._budget,
-            avoid,
-            self._measured.copy(),
-            now,
-        )
+        query = self._query(now, targets, avoid, self._budget)
+        if self._proportion:
+            self._proportion = False
+            if route := self._node.plugins.ask("proportioning", answers.choose, view, query):
+                self.first_route = FirstRoute(self._node, query, route)
+                return route
         return self._node.plugins.ask("path", answers.route, view, query)
+
+    def _query(self, now: int, targets: frozenset[Vertex], avoid: frozenset[EdgeId], bounds: Bounds) -> Query:
+        return Query(
+            self._node.name, targets, self._goal, self._call.bandwidth, bounds, avoid, self._measured.copy(), now
+        )
 
     def _absorb(self, block: Block) -> tuple[Step, ...]:
         """Takes what the block says our own steps need, and returns what it says of other choosers' steps."""
@@ -136,15 +147,30 @@ class Chooser:
 
     def _stack(self, steps: tuple[Step, ...]) -> Stack:
         levels = self._node.levels
-        if not levels.top:
-            return (Dtl(levels.groups[0], steps),)
-        lists = groupby(steps, key=lambda step: levels.of_edge(step.edge))
-        return tuple(reversed([Dtl(levels.groups[level], tuple(run)) for level, run in lists]))
+        lists = groupby(steps, key=lambda step: levels.of_edge(step.edge)) if levels.top else [(0, steps)]
+        stack = tuple(reversed([Dtl(levels.groups[level], tuple(run)) for level, run in lists]))
+        return with_quotas(self._node, stack, self._quota, self._spent, self._predict) if self._quota else stack
 
+    def _steps(self, route: Edges) -> tuple[Step, ...]:
+        """Entering and leaving a group by one port is no step: there is nothing to expand."""
+        return tuple(
+            self._group_step(edge) if edge.id.kind else Step(edge.id, edge.metrics)
+            for edge in route
+            if edge.id.tail != edge.id.head
+        )
 
-def _steps(route: Edges) -> tuple[Step, ...]:
-    """Entering and leaving a group by one port is no step: there is nothing to expand."""
-    return tuple(Step(edge.id.place, edge.metrics) for edge in route if edge.id.tail != edge.id.head)
+    def _group_step(self, edge: Edge) -> Step:
+        step = Step(edge.id.place, edge.metrics)
+        summary = self._views.report_of(edge.id.tail) if self._call.bounds else None
+        if not isinstance(summary, Summary) or step.edge in self._measured:
+            return step
+        if edge.id.kind is EdgeKind.CROSSING:
+            return step._replace(variance=summary.variance)
+        # A destination lies, on average, half a crossing inside its group.
+        return step._replace(
+            estimate=tuple(mean // 2 for mean in summary.mean),
+            variance=tuple(variance / 4 for variance in summary.variance),
+        )
 
 
 def _revisit(route: Edges) -> EdgeId | None:

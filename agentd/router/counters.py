@@ -30,7 +30,7 @@ class LinkCounters:
 
 @dataclass(frozen=True)
 class Counters:
-    """Since one start of one router. Apart from adverts and bandwidth, of counted calls only."""
+    """Since one start of one router. Apart from adverts, bandwidth and computations, of counted calls only."""
 
     boot: int
     advert_messages: int
@@ -38,7 +38,10 @@ class Counters:
     signalling_messages: int
     signalling_bytes: int
     crankbacks: int
+    predicted_crankbacks: int
     wasted_hops: int
+    wasted_bits: float
+    path_computations: int
     links: list[LinkCounters]
 
 
@@ -53,6 +56,9 @@ def read_counters(now: int, router: Router, boot: int, sent: Sent) -> Counters:
         sent.signalling_messages[True],
         sent.signalling_bytes[True],
         tally.crankbacks,
+        tally.predicted_crankbacks,
         tally.wasted_hops,
+        tally.wasted_bits,
+        router.node.plugins.path_computations,
         [LinkCounters(edge.tail, edge.head, edge.label, *used, tally.blocked_at[edge]) for edge, used in usage.items()],
     )

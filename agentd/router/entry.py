@@ -2,27 +2,33 @@
 
 from agentd.maths.search import Edges, by_metric, least_of_tightest, shortest_path
 from agentd.model.calls import Cause
-from agentd.model.dtl import Step, steps_left
+from agentd.model.dtl import Dtl, Step, steps_left
 from agentd.model.edges import EdgeId, EdgeKind, Vertex
 from agentd.model.messages import Block
 from agentd.model.names import beneath
-from agentd.model.qos import Metrics, less, total, within
+from agentd.model.qos import Bounds, Metrics, less, tighter, total, within
 from agentd.model.view import View
+from agentd.plugin import answers
 from agentd.router.chooser import Chooser
 from agentd.router.legs import Leg
 from agentd.router.node import Node
+from agentd.router.quotas import child_quota
 from agentd.router.views import Views
 
 
 class Entry(Chooser):
-    def __init__(self, node: Node, views: Views, leg: Leg, step: Step, level: int) -> None:
-        super().__init__(node, views, leg.call)
+    def __init__(self, node: Node, views: Views, leg: Leg, dtl: Dtl, level: int) -> None:
+        super().__init__(node, views, leg.call, leg.predict)
+        step = dtl.steps[dtl.active]
         later = list(steps_left(leg.beyond))
         self.step = step
         self._level = level
         self._goal = step.edge.head or leg.call.destination
         self._bounds = less(leg.call.bounds, leg.spent)
         self._budget = less(self._bounds, total(step.expected for step in later))
+        self._spent = leg.spent
+        self._quota, self._limits = child_quota(node, dtl, dtl.active, leg.spent, leg.predict)
+        self._predicted = False
         taken = {*leg.visited[:-1], *(step.edge.head for step in later)}
         self._keep_off = frozenset(name for name in taken if beneath(name, step.edge.label))
 
@@ -33,9 +39,11 @@ class Entry(Chooser):
             return Block(Cause.UNREACHABLE if edge.kind is EdgeKind.LAST_LEG else Cause.NO_ROUTE, edge)
         cause = None if block is None or block.cause is Cause.UNREACHABLE else block.cause
         least = self._least()
-        if least is not None and not within(least, self._budget):
-            return Block(cause or Cause.BOUND, edge, leave_out=False, needs=(Step(edge, least),))
-        return Block(cause or (Cause.BANDWIDTH if self.bottleneck() else Cause.NO_ROUTE), edge)
+        if least is not None and not within(least, tighter(self._budget, self._limits)):
+            needs = (Step(edge, least),)
+            return Block(cause or Cause.BOUND, edge, leave_out=False, needs=needs, predicted=self._predicted)
+        cause = cause or (Cause.BANDWIDTH if self.bottleneck() else Cause.BOUND if least else Cause.NO_ROUTE)
+        return Block(cause, edge, predicted=self._predicted)
 
     def pass_on(self, block: Block) -> Block:
         """A block at a later step. If a bound broke, our share of the route may be why."""
@@ -50,12 +58,19 @@ class Entry(Chooser):
         return block._replace(needs=(*others, Step(self.step.edge, least)))
 
     def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:
-        route = None
-        if all(bound is None or bound >= 0 for bound in self._budget):
-            route = super()._search(now, view, targets, avoid)
-        if route is None and self._bounds:
-            # Later steps may take less than was expected of them.
-            return least_of_tightest(view, self._node.name, targets, self._bounds, self._call.bandwidth, avoid)
+        allowed = tighter(self._budget, self._limits)
+        if all(bound is None or bound >= 0 for bound in allowed):
+            route = self._node.plugins.ask("path", answers.route, view, self._query(now, targets, avoid, allowed))
+            if route is not None or not allowed:
+                return route
+
+        def least_within(bounds: Bounds) -> Edges | None:
+            return least_of_tightest(view, self._node.name, targets, bounds, self._call.bandwidth, avoid)
+
+        # Later steps may take less than was expected of them.
+        allowed = tighter(self._bounds, self._limits)
+        route = least_within(allowed)
+        self._predicted = route is None and allowed != self._bounds and least_within(self._bounds) is not None
         return route
 
     def _targets(self, view: View) -> frozenset[Vertex]:

@@ -20,6 +20,9 @@ class Origin(Protocol):
 
     def connected(self, now: int, leg: "Leg", spent: Metrics) -> None: ...
 
+    def turned_back(self, now: int, block: Block) -> None:
+        """A route was blocked; there may yet be a retry."""
+
     def failed(self, now: int, leg: "Leg", block: Block | None) -> None:
         """`block` is None if no route was found to begin with."""
 
@@ -35,6 +38,8 @@ class Leg:
     extra_hops: int
     retries_left: int
     crankbacks: int
+    predict: bool = True
+    doubted: bool = False
     upstream: Link | None = None
     upstream_reference: int = 0
     origin: Origin | None = None
@@ -44,6 +49,7 @@ class Leg:
     """The steps after the one that the chooser expands."""
     downstream: Link | None = None
     downstream_reference: int = 0
+    reserved_at: int = 0
     step: EdgeId | None = None
     """The step that `downstream` serves, as its chooser named it."""
     path: tuple[Name, ...] | None = None

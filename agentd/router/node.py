@@ -30,6 +30,7 @@ class Node:
         self.name = config.name
         self.config = config
         self.plugins = plugins
+        self.seed = seed
         self.random = Random(f"{seed}/{config.name}/router")
         self.levels = Levels(config.name, config.flat)
         self.links: dict[LinkKey, Link] = {}

@@ -46,6 +46,7 @@ class Reservations:
     def reserve(self, now: int, leg: Leg, link: Link, step: EdgeId) -> None:
         leg.downstream, leg.downstream_reference, leg.step = link, link.fresh_reference(), step
         link.legs[leg.downstream_reference] = leg
+        leg.reserved_at = now
         if not leg.call.probe:
             self._change(now, link, leg.call.bandwidth)
 

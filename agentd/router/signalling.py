@@ -5,10 +5,12 @@ from agentd.model.dtl import Stack, advanced, next_step
 from agentd.model.edges import EdgeKind
 from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
 from agentd.model.qos import add
+from agentd.model.units import seconds
 from agentd.router.chooser import Chooser
 from agentd.router.entry import Entry
 from agentd.router.legs import Leg
 from agentd.router.links import Link
+from agentd.router.look_ahead import foreseen_block
 from agentd.router.node import Node
 from agentd.router.reservations import Reservations
 from agentd.router.statistics import Failure, FailureKind
@@ -26,14 +28,18 @@ class Signalling:
         level = self._check(link, setup)
         visited = (*setup.visited, node.name)
         leg = Leg(call, visited, setup.spent, setup.extra_hops, setup.retries_left, setup.crankbacks)
+        leg.predict, leg.doubted = setup.predict, setup.doubted
         leg.upstream, leg.upstream_reference = link, setup.reference
         link.legs[setup.reference] = leg
         if call.destination == node.name:
             leg.path = visited
             self._send(link, leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks))
+        elif self._looks_ahead(setup) and (foreseen := foreseen_block(node, self._views, setup)):
+            self._remember(now, FailureKind.PREDICTED, leg, foreseen)
+            self._turn_back(now, leg, foreseen, fresh=True)
         elif level is not None:
             leg.beyond = advanced(setup.stack)
-            leg.chooser = Entry(node, self._views, leg, next_step(setup.stack), level)
+            leg.chooser = Entry(node, self._views, leg, setup.stack[-1], level)
             self.route(now, leg, fresh=True)
         elif block := self._forward(now, leg, setup.stack, leg.extra_hops):
             self._turn_back(now, leg, block, fresh=True)
@@ -62,7 +68,7 @@ class Signalling:
             self._lose_downstream(now, leg)
         else:
             leg.retries_left = min(leg.retries_left, release.block.retries_left)
-            leg.crankbacks = release.block.crankbacks
+            leg.crankbacks, leg.doubted = release.block.crankbacks, leg.doubted or release.block.doubted
             self._come_back(now, leg, release.block, fresh=False)
 
     def link_fell(self, now: int, link: Link) -> None:
@@ -93,7 +99,7 @@ class Signalling:
         """
         chooser = leg.chooser
         assert chooser is not None
-        while block is None or self._may_retry(leg, chooser, block):
+        while block is None or self._may_retry(now, leg, chooser, block):
             stack = chooser.choose(now)
             if stack is None:
                 break
@@ -105,13 +111,18 @@ class Signalling:
         if isinstance(chooser, Entry):
             restated = chooser.restate(block)
             if fresh:
-                self._remember(now, FailureKind.CRANKBACK, leg, restated)
+                self._remember(now, _crankback_kind(restated), leg, restated)
             self._turn_back(now, leg, restated, fresh)
         elif leg.origin is not None:
             leg.origin.failed(now, leg, block)
 
-    def _may_retry(self, leg: Leg, chooser: Chooser, block: Block) -> bool:
+    def _looks_ahead(self, setup: Setup) -> bool:
+        return setup.predict and bool(self._node.plugins.plugins["crankback"].options.look_ahead)
+
+    def _may_retry(self, now: int, leg: Leg, chooser: Chooser, block: Block) -> bool:
         chooser.learn(block)
+        if leg.origin is not None:
+            leg.origin.turned_back(now, block)
         return leg.retries_left > 0 or block.cause is Cause.UNREACHABLE
 
     def _check(self, link: Link, setup: Setup) -> int | None:
@@ -156,6 +167,8 @@ class Signalling:
             extra_hops,
             leg.retries_left,
             leg.crankbacks,
+            leg.predict,
+            leg.doubted,
         )
         self._send(link, leg, setup)
         return None
@@ -170,10 +183,12 @@ class Signalling:
     def _come_back(self, now: int, leg: Leg, block: Block, fresh: bool) -> None:
         self._reservations.free(now, leg)
         if leg.path is None:
-            self._node.statistics.tallies[leg.call.counted].wasted_hops += 1
+            tally = self._node.statistics.tallies[leg.call.counted]
+            tally.wasted_hops += 1
+            tally.wasted_bits += 0 if leg.call.probe else leg.call.bandwidth * seconds(now - leg.reserved_at)
         chooser = leg.chooser
         if chooser is not None and (chosen := chooser.chose(block.edge)) is not None:
-            kind = FailureKind.REFUSED if fresh else FailureKind.CRANKBACK
+            kind = FailureKind.REFUSED if fresh else _crankback_kind(block)
             advertised = None if chosen.id.kind is EdgeKind.LAST_LEG else chosen.bandwidth
             self._node.statistics.failures.append(Failure(now, kind, leg.call, block.cause, block.edge, advertised))
             self.route(now, leg, fresh, block)
@@ -187,9 +202,13 @@ class Signalling:
             return
         if fresh:
             leg.crankbacks += 1
-            self._node.statistics.tallies[leg.call.counted].crankbacks += 1
+            tally = self._node.statistics.tallies[leg.call.counted]
+            tally.predicted_crankbacks += block.predicted
+            tally.crankbacks += not block.predicted
         del leg.upstream.legs[leg.upstream_reference]
-        block = block._replace(retries_left=leg.retries_left, crankbacks=leg.crankbacks)
+        block = block._replace(
+            retries_left=leg.retries_left, crankbacks=leg.crankbacks, doubted=leg.doubted or block.predicted
+        )
         self._send(leg.upstream, leg, Release(leg.upstream_reference, block))
 
     def _remember(self, now: int, kind: FailureKind, leg: Leg, block: Block, link: Link | None = None) -> None:
@@ -199,3 +218,7 @@ class Signalling:
     def _send(self, link: Link, leg: Leg, signal: Signal) -> None:
         if link.up:
             self._node.outbox.signals.append((link, signal, leg.call.counted))
+
+
+def _crankback_kind(block: Block) -> FailureKind:
+    return FailureKind.PREDICTED if block.predicted else FailureKind.CRANKBACK

@@ -40,6 +40,7 @@ class Source:
 class OwnCall:
     __slots__ = (
         "_ends",
+        "_first",
         "_leg",
         "_pauses",
         "_source",
@@ -60,16 +61,23 @@ class OwnCall:
         self._started = now
         self._ends = ends
         self._leg: Leg | None = None
+        self._first = Chooser(source.node, source.views, call, predict=True, proportion=True)
         self._pauses = 0
         self._timer = Timer(source.node.timers, self._on_timer)
 
     def attempt(self, now: int, failed: EdgeId | None = None) -> None:
         node = self._source.node
-        chooser = Chooser(node, self._source.views, self.call)
+        first = self.state is CallState.SETUP
+        chooser = self._first if first else Chooser(node, self._source.views, self.call, predict=True)
         if failed is not None:
             chooser.leave_out(failed)
-        self._leg = Leg(self.call, (node.name,), ZERO, 0, node.config.max_crankbacks, 0, origin=self, chooser=chooser)
         self._wait_until(now + node.config.setup_timeout)
+        self._start(now, chooser, crankbacks=0, predict=True)
+
+    def _start(self, now: int, chooser: Chooser, crankbacks: int, predict: bool) -> None:
+        node = self._source.node
+        retries = node.config.max_crankbacks
+        self._leg = Leg(self.call, (node.name,), ZERO, 0, retries, crankbacks, predict, origin=self, chooser=chooser)
         self._source.signalling.route(now, self._leg, fresh=True)
 
     def release(self, now: int) -> None:
@@ -81,11 +89,15 @@ class OwnCall:
     def abandon(self, now: int) -> None:
         leg = self._let_go(now)
         if self.state is CallState.ESTABLISHED:
-            self._finish(CallEvent(Change.RELEASED, self.call))
+            self._finish(now, CallEvent(Change.RELEASED, self.call))
         else:
             self._refuse(now, leg, Cause.LINK_DOWN)
 
+    def turned_back(self, now: int, block: Block) -> None:
+        self._first_route_fared(now, block.edge)
+
     def connected(self, now: int, leg: Leg, spent: Metrics) -> None:
+        self._first_route_fared(now, None)
         change = Change.ESTABLISHED if self.state is CallState.SETUP else Change.REROUTED
         self.state, self.path, self.spent = CallState.ESTABLISHED, leg.path, spent
         event = CallEvent(change, self.call, leg.path, spent, None, leg.crankbacks, True, now - self._started)
@@ -99,7 +111,11 @@ class OwnCall:
     def failed(self, now: int, leg: Leg, block: Block | None) -> None:
         self._leg = None
         node = self._source.node
-        if self.state is CallState.ESTABLISHED:
+        if self.state is not CallState.ESTABLISHED and leg.doubted and leg.predict:
+            # A prediction is a guess, and no call is refused on one.
+            chooser = Chooser(node, self._source.views, self.call, predict=False)
+            self._start(now, chooser, leg.crankbacks, predict=False)
+        elif self.state is CallState.ESTABLISHED:
             self.state, self.path, self.spent = CallState.REROUTING, None, None
             self._started, self._pauses = now, 0
             node.outbox.events.append(CallEvent(Change.REROUTING, self.call, cause=Cause.LINK_DOWN))
@@ -138,8 +154,10 @@ class OwnCall:
         kind, change = (FailureKind.BLOCKED, Change.BLOCKED) if first else (FailureKind.DROPPED, Change.DROPPED)
         self._source.node.statistics.failures.append(Failure(now, kind, self.call, cause, edge, advertised))
         crankbacks = leg.crankbacks if leg else 0
-        routed = bool(leg and leg.chooser and leg.chooser.route)
-        self._finish(CallEvent(change, self.call, None, None, cause, crankbacks, routed, now - self._started))
+        routed = bool(self._first.route)
+        if routed:
+            self._first_route_fared(now, self._first.route[0].id)
+        self._finish(now, CallEvent(change, self.call, None, None, cause, crankbacks, routed, now - self._started))
 
     def _wait_until(self, deadline: int) -> None:
         self._timer.set(deadline if self.state is CallState.SETUP else min(deadline, self._ends))
@@ -158,7 +176,13 @@ class OwnCall:
             self._source.signalling.release(now, leg)
         return leg
 
-    def _finish(self, event: CallEvent) -> None:
+    def _first_route_fared(self, now: int, blocked_at: EdgeId | None) -> None:
+        if self._first.first_route is not None:
+            self._first.first_route.fared(now, blocked_at)
+
+    def _finish(self, now: int, event: CallEvent) -> None:
+        if self.state is not CallState.SETUP and self._first.first_route is not None:
+            self._first.first_route.ended(now)
         self._timer.clear()
         del self._source.calls[self.call.id]
         self._source.node.outbox.events.append(event)

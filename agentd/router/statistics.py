@@ -16,6 +16,8 @@ class FailureKind(StrEnum):
     """This node's own link refused a route that this node had chosen."""
     CRANKBACK = "crankback"
     """A SETUP turned back here, or came back here to be routed again."""
+    PREDICTED = "predicted"
+    """The same, on a guess that it would fail further on."""
     BLOCKED = "blocked"
     DROPPED = "dropped"
 
@@ -34,7 +36,11 @@ class Failure(NamedTuple):
 @dataclass(slots=True)
 class Tally:
     crankbacks: int = 0
+    """Normal ones."""
+    predicted_crankbacks: int = 0
     wasted_hops: int = 0
+    wasted_bits: float = 0.0
+    """Bandwidth times time, reserved for set-ups that came back."""
     blocked_at: Counter[EdgeId] = field(default_factory=Counter)
 
 

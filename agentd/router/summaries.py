@@ -14,6 +14,7 @@ from agentd.router.advertiser import next_due
 from agentd.router.border import Border, Spread, Widths
 from agentd.router.crossings import table_of
 from agentd.router.node import Node
+from agentd.router.noise import with_noise
 from agentd.router.timers import NEVER, Timer
 from agentd.router.views import Views
 from agentd.router.writer import Writer
@@ -78,12 +79,14 @@ class Summariser:
         node = self._node
         group, links, far_leaders, ports = border
         answer: Interior | Variants = NO_CROSSING
+        options = node.plugins.plugins["aggregation"].options
+        view, spread = with_noise(self._views.for_summary(self._level), self._spread, options, node.seed, group)
         if len(ports) > 1:
-            answer = node.plugins.ask("aggregation", answers.summarise, self._views.for_summary(self._level), ports)
+            answer = node.plugins.ask("aggregation", answers.summarise, view, ports)
         interiors, keep = answer if isinstance(answer, Variants) else ({"": answer}, None)
         return {
             AdvertKey(node.name, group, port): Summary(
-                node.config.priority, links, far_leaders, ports, interior, *self._spread, keep or 0
+                node.config.priority, links, far_leaders, ports, interior, *spread, keep or 0
             )
             for port, interior in interiors.items()
         }

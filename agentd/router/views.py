@@ -6,6 +6,7 @@ from itertools import count
 from agentd.maths.search import by_metric, shortest_tree
 from agentd.model.adverts import AdvertKey, NodeState, Summary
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, leaving
+from agentd.model.names import Name
 from agentd.model.qos import HOPS, Metrics
 from agentd.model.view import View
 from agentd.router import crossings
@@ -22,6 +23,7 @@ class _Kept:
         self.out: dict[Vertex, Sequence[Edge]] = {}
         self.view = View(self.out)
         self.stale = set(members)
+        self.heard = True
         self.fewest_hops: Mapping[Vertex, float] | None = None
 
 
@@ -41,10 +43,14 @@ class Views:
 
     def revalue(self, key: AdvertKey) -> None:
         for kept in self._kept.values():
-            kept.stale.add(key)
+            if key in kept.members:
+                kept.stale.add(key)
+                kept.heard = True
 
     def revalue_own_links(self) -> None:
-        self.revalue(self._own)
+        for (_, for_routes), kept in self._kept.items():
+            if for_routes:
+                kept.stale.add(self._own)
 
     @property
     def survey(self) -> Survey:
@@ -77,7 +83,13 @@ class Views:
             edge = view.edge(place)
             if edge is not None:
                 out[edge.tail] = tuple(_corrected(out[edge.tail], place, metrics))
-        return View(out, view.topology, next(self._stamps))
+        stamp = next(self._stamps)
+        return View(out, view.topology, stamp, stamp)
+
+    def report_of(self, node: Name) -> NodeState | None:
+        """The advert that lists the links of a node or a port in the view."""
+        key = self.survey.member_of.get(node)
+        return None if key is None else self._database.report(key)
 
     def decoded(self, key: AdvertKey, summary: Summary) -> crossings.Crossings:
         known = self._decoded.get(key)
@@ -95,14 +107,14 @@ class Views:
             kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
         if kept.stale:
             for key in kept.stale:
-                if key not in kept.members:
-                    continue
                 if key.group:
                     self._read_part(kept, key)
                 else:
                     self._read_node(kept, key, exact=for_routes and key == self._own)
-            kept.stale.clear()
             kept.view.version = next(self._stamps)
+            if kept.heard:
+                kept.view.advertised, kept.heard = kept.view.version, False
+            kept.stale.clear()
         return kept
 
     def _lay_out(self, level: int, for_routes: bool) -> _Kept:

@@ -8,15 +8,15 @@ from typing import Any
 from agentd.config.plugins import Selection
 from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.calls import Call, CallEvent
-from agentd.model.messages import Flood, Leader, Signal
-from agentd.model.names import Name
+from agentd.model.messages import Flood, Leader, Message, Signal
+from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import DELAY
 from agentd.model.units import MILLISECOND
 from agentd.network.lab import Lab
 from agentd.network.result import Meter, Totals
 from agentd.network.topology import LabLink
 from agentd.plugin.host import Host
-from agentd.router.config import LinkConfig
+from agentd.router.config import LinkConfig, RouterConfig
 from agentd.router.counters import Counters, Sent, read_counters
 from agentd.router.crossings import Decoded
 from agentd.router.links import Link
@@ -183,10 +183,21 @@ class Network:
 
     def swap_plugins(self, selections: Mapping[Name, Selection]) -> None:
         self._selections.update(selections)
-        for node, selection in selections.items():
-            if machine := self.machines.get(node):
-                machine.router.reconfigure(self.now, self.lab.router_config(node), self.lab.registry, selection.choices)
-                self._collect(machine)
+        for node in selections:
+            if node in self.machines:
+                self.reconfigure(node, self.router(node).node.config)
+
+    def reconfigure(self, node: Name, config: RouterConfig) -> None:
+        """Like SIGHUP to an agent. A restart goes back to the lab's own values."""
+        machine = self.machines[node]
+        machine.router.reconfigure(self.now, config, self.lab.registry, self._selections[node].choices)
+        self._collect(machine)
+
+    def deliver(self, node: Name, sender: Name, message: Message) -> None:
+        """Hands a node a message as if its neighbour had sent it."""
+        machine = self.machines[node]
+        machine.router.receive(self.now, machine.router.links[sender, DEFAULT_LINK_ID], message)
+        self._collect(machine)
 
     def _start(self, node: Name) -> None:
         lab = self.lab

@@ -616,8 +616,9 @@ class Failure(_message.Message):
     age: _builtins.float
     """How long ago."""
     kind: _builtins.str
-    """crankback: a SETUP turned back here, or came back to be routed again. refused: this node's own
-    link refused its own choice. blocked, dropped: the call's end, at its source.
+    """crankback: a SETUP turned back here, or came back to be routed again. predicted: the same, on a
+    guess. refused: this node's own link refused its own choice. blocked, dropped: the call's end, at
+    its source.
     """
     id: _builtins.str
     """The call's."""
@@ -704,6 +705,48 @@ class Plugin(_message.Message):
 Global___Plugin: _TypeAlias = Plugin  # noqa: Y015
 
 @_typing.final
+class Proportion(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    PATH_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    BLOCKING_FIELD_NUMBER: _builtins.int
+    VIRTUAL_CAPACITY_FIELD_NUMBER: _builtins.int
+    destination: _builtins.str
+    share: _builtins.float
+    blocking: _builtins.float
+    """As the source has seen and estimated them, if the plugin does."""
+    virtual_capacity: _builtins.float
+    @_builtins.property
+    def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The nodes and ports on the route; where it ends inside a group, that group comes last."""
+
+    def __init__(
+        self,
+        *,
+        destination: _builtins.str = ...,
+        path: _abc.Iterable[_builtins.str] | None = ...,
+        share: _builtins.float = ...,
+        blocking: _builtins.float | None = ...,
+        virtual_capacity: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_blocking", b"_blocking", "_virtual_capacity", b"_virtual_capacity", "blocking", b"blocking", "virtual_capacity", b"virtual_capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_blocking", b"_blocking", "_virtual_capacity", b"_virtual_capacity", "blocking", b"blocking", "destination", b"destination", "path", b"path", "share", b"share", "virtual_capacity", b"virtual_capacity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__blocking: _TypeAlias = _typing.Literal["blocking"]  # noqa: Y015
+    _WhichOneofArgType__blocking: _TypeAlias = _typing.Literal["_blocking", b"_blocking"]  # noqa: Y015
+    _WhichOneofReturnType__virtual_capacity: _TypeAlias = _typing.Literal["virtual_capacity"]  # noqa: Y015
+    _WhichOneofArgType__virtual_capacity: _TypeAlias = _typing.Literal["_virtual_capacity", b"_virtual_capacity"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__blocking) -> _WhichOneofReturnType__blocking | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__virtual_capacity) -> _WhichOneofReturnType__virtual_capacity | None: ...
+
+Global___Proportion: _TypeAlias = Proportion  # noqa: Y015
+
+@_typing.final
 class Counters(_message.Message):
     """Since this boot. The result of a run is made from the differences between two readings."""
 
@@ -715,16 +758,23 @@ class Counters(_message.Message):
     SIGNALLING_MESSAGES_FIELD_NUMBER: _builtins.int
     SIGNALLING_BYTES_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
+    PREDICTED_CRANKBACKS_FIELD_NUMBER: _builtins.int
     WASTED_HOPS_FIELD_NUMBER: _builtins.int
+    WASTED_BITS_FIELD_NUMBER: _builtins.int
+    PATH_COMPUTATIONS_FIELD_NUMBER: _builtins.int
     LINKS_FIELD_NUMBER: _builtins.int
     boot: _builtins.int
     advert_messages: _builtins.int
     advert_bytes: _builtins.int
     signalling_messages: _builtins.int
-    """These four, and `blocked`, are for counted calls only."""
+    """These six, and `blocked`, are for counted calls only."""
     signalling_bytes: _builtins.int
     crankbacks: _builtins.int
+    predicted_crankbacks: _builtins.int
     wasted_hops: _builtins.int
+    """Reservations made for set-ups that came back, and their bandwidth times their time."""
+    wasted_bits: _builtins.float
+    path_computations: _builtins.int
     @_builtins.property
     def links(self) -> _containers.RepeatedCompositeFieldContainer[Global___LinkCounters]: ...
     def __init__(
@@ -736,12 +786,15 @@ class Counters(_message.Message):
         signalling_messages: _builtins.int = ...,
         signalling_bytes: _builtins.int = ...,
         crankbacks: _builtins.int = ...,
+        predicted_crankbacks: _builtins.int = ...,
         wasted_hops: _builtins.int = ...,
+        wasted_bits: _builtins.float = ...,
+        path_computations: _builtins.int = ...,
         links: _abc.Iterable[Global___LinkCounters] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["advert_bytes", b"advert_bytes", "advert_messages", b"advert_messages", "boot", b"boot", "crankbacks", b"crankbacks", "links", b"links", "signalling_bytes", b"signalling_bytes", "signalling_messages", b"signalling_messages", "wasted_hops", b"wasted_hops"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advert_bytes", b"advert_bytes", "advert_messages", b"advert_messages", "boot", b"boot", "crankbacks", b"crankbacks", "links", b"links", "path_computations", b"path_computations", "predicted_crankbacks", b"predicted_crankbacks", "signalling_bytes", b"signalling_bytes", "signalling_messages", b"signalling_messages", "wasted_bits", b"wasted_bits", "wasted_hops", b"wasted_hops"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -89,6 +89,11 @@ class ControlStub:
                 request_serializer=agentd_dot_wire_dot_control__pb2.Request.SerializeToString,
                 response_deserializer=agentd_dot_wire_dot_control__pb2.Plugin.FromString,
                 _registered_method=True)
+        self.ListProportions = channel.unary_stream(
+                '/agentd.control.v1.Control/ListProportions',
+                request_serializer=agentd_dot_wire_dot_control__pb2.Request.SerializeToString,
+                response_deserializer=agentd_dot_wire_dot_control__pb2.Proportion.FromString,
+                _registered_method=True)
 
 
 class ControlServicer:
@@ -168,6 +173,13 @@ class ControlServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListProportions(self, request, context):
+        """The candidate routes of the proportioning plugin, for calls from this agent.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ControlServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -225,6 +237,11 @@ def add_ControlServicer_to_server(servicer, server):
                     servicer.ListPlugins,
                     request_deserializer=agentd_dot_wire_dot_control__pb2.Request.FromString,
                     response_serializer=agentd_dot_wire_dot_control__pb2.Plugin.SerializeToString,
+            ),
+            'ListProportions': grpc.unary_stream_rpc_method_handler(
+                    servicer.ListProportions,
+                    request_deserializer=agentd_dot_wire_dot_control__pb2.Request.FromString,
+                    response_serializer=agentd_dot_wire_dot_control__pb2.Proportion.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -524,6 +541,33 @@ class Control:
             '/agentd.control.v1.Control/ListPlugins',
             agentd_dot_wire_dot_control__pb2.Request.SerializeToString,
             agentd_dot_wire_dot_control__pb2.Plugin.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListProportions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/agentd.control.v1.Control/ListProportions',
+            agentd_dot_wire_dot_control__pb2.Request.SerializeToString,
+            agentd_dot_wire_dot_control__pb2.Proportion.FromString,
             options,
             channel_credentials,
             insecure,

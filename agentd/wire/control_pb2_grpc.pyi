@@ -54,6 +54,8 @@ class ControlStub:
     ListFailures: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Failure]
     """The latest blocks and crankbacks, oldest first."""
     ListPlugins: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Plugin]
+    ListProportions: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Proportion]
+    """The candidate routes of the proportioning plugin, for calls from this agent."""
 
 @_typing.type_check_only
 class ControlAsyncStub(ControlStub):
@@ -79,6 +81,8 @@ class ControlAsyncStub(ControlStub):
     ListFailures: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Failure]  # type: ignore[assignment]
     """The latest blocks and crankbacks, oldest first."""
     ListPlugins: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Plugin]  # type: ignore[assignment]
+    ListProportions: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Proportion]  # type: ignore[assignment]
+    """The candidate routes of the proportioning plugin, for calls from this agent."""
 
 class ControlServicer(metaclass=_abc_1.ABCMeta):
     @_abc_1.abstractmethod
@@ -167,5 +171,13 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         request: _control_pb2.Request,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_control_pb2.Plugin], _abc.AsyncIterator[_control_pb2.Plugin]]: ...
+
+    @_abc_1.abstractmethod
+    def ListProportions(
+        self,
+        request: _control_pb2.Request,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_control_pb2.Proportion], _abc.AsyncIterator[_control_pb2.Proportion]]:
+        """The candidate routes of the proportioning plugin, for calls from this agent."""
 
 def add_ControlServicer_to_server(servicer: ControlServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from math import isfinite
 
 from google.protobuf.message import DecodeError
 
@@ -13,11 +12,11 @@ from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
 from agentd.model.interior import Bypass, Interior, Spoke
 from agentd.model.messages import BadMessage, Block, Connect, Flood, Leader, Message, Release, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name, beneath, check_link_id, check_name
-from agentd.model.qos import HOPS, UNLIMITED, ZERO, Metrics, Qos, StretchRule, bounds_of
+from agentd.model.qos import HOPS, UNLIMITED, ZERO, Bounds, Metrics, Qos, StretchRule, bounds_of
 from agentd.model.units import MAX_DURATION
 from agentd.plugin.answers import Nonsense, checked_interior
 from agentd.wire import peer_pb2 as pb
-from agentd.wire.encode import CAUSES, KINDS
+from agentd.wire.encode import BOUNDED, CAUSES, KINDS
 
 _CAUSES = {number: cause for cause, number in CAUSES.items()}
 _KINDS = {number: kind for kind, number in KINDS.items()}
@@ -88,11 +87,7 @@ def _label(label: str) -> str:
 def _setup(setup: pb.Setup) -> Setup:
     visited, given = _path(setup.visited), setup.call
     _require(0 < given.bandwidth <= UNLIMITED, "its bandwidth is out of range")
-    bounds = bounds_of(
-        given.max_delay if given.HasField("max_delay") else None,
-        given.max_jitter if given.HasField("max_jitter") else None,
-        given.max_cost if given.HasField("max_cost") else None,
-    )
+    bounds = _bounds(given.bounds) if given.HasField("bounds") else ()
     call = Call(
         check_call_id(given.id),
         visited[0],
@@ -104,25 +99,36 @@ def _setup(setup: pb.Setup) -> Setup:
     )
     stack = tuple(map(_dtl, setup.stack))
     spent, extra_hops = _metrics(setup.spent), _amount(setup.extra_hops)
-    return Setup(
-        setup.reference,
-        call,
-        stack,
-        visited,
-        spent,
-        extra_hops,
-        setup.retries_left,
-        _amount(setup.crankbacks),
+    _require(
+        all(not dtl.quota or [q is None for q in dtl.quota] == [b is None for b in bounds] for dtl in stack),
+        "its quotas are not for the metrics that it bounds",
     )
+    progress = setup.retries_left, _amount(setup.crankbacks), not setup.prediction_off, setup.doubted
+    return Setup(setup.reference, call, stack, visited, spent, extra_hops, *progress)
+
+
+def _bounds(bounds: pb.Bounds) -> Bounds:
+    amounts = (_amount(getattr(bounds, field)) if bounds.HasField(field) else None for field in BOUNDED)
+    return bounds_of(*amounts)
 
 
 def _dtl(dtl: pb.Dtl) -> Dtl:
     _require(dtl.active < len(dtl.steps), "a transit list has no step left")
-    return Dtl(dtl.group and _name(dtl.group), tuple(map(_step, dtl.steps)), dtl.active)
+    plain = Dtl(dtl.group and _name(dtl.group), tuple(map(_step, dtl.steps)), dtl.active)
+    if not dtl.HasField("quota") or not (quota := _bounds(dtl.quota)):
+        return plain
+    return plain._replace(quota=quota, start=_metrics(dtl.start), lead=_metrics(dtl.lead) if dtl.lead else ())
 
 
 def _step(step: pb.Step) -> Step:
-    return Step(_edge_id(step), _metrics(step.expected))
+    estimate = _metrics(step.estimate) if step.estimate else ()
+    return Step(_edge_id(step), _metrics(step.expected), estimate, _variance(step.variance) if step.variance else ())
+
+
+def _variance(values: Iterable[float]) -> tuple[float, ...]:
+    variance = tuple(values)
+    _require(len(variance) == len(ZERO) and all(0 <= one <= UNLIMITED**2 for one in variance), "its variance is bad")
+    return variance
 
 
 def _edge_id(step: pb.Step) -> EdgeId:
@@ -135,8 +141,8 @@ def _edge_id(step: pb.Step) -> EdgeId:
 def _block(block: pb.Block) -> Block:
     _require(block.cause in _CAUSES, "its cause is unknown")
     needs = tuple(map(_step, block.needs))
-    crankbacks = _amount(block.crankbacks)
-    return Block(_CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, block.retries_left, crankbacks)
+    progress = block.retries_left, _amount(block.crankbacks), block.predicted, block.doubted
+    return Block(_CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, *progress)
 
 
 def _flood(flood: pb.Flood) -> Flood:
@@ -192,8 +198,6 @@ def _summary(key: AdvertKey, summary: pb.Summary) -> Summary:
         all(beneath(edge.id.tail, key.group) and not beneath(edge.id.head, key.group) for edge in links),
         "a link does not leave its group",
     )
-    variance = tuple(summary.variance)
-    _require(len(variance) == len(ZERO) and all(isfinite(v) and v >= 0 for v in variance), "its variance is bad")
     return Summary(
         summary.priority,
         links,
@@ -201,7 +205,7 @@ def _summary(key: AdvertKey, summary: pb.Summary) -> Summary:
         ports,
         _interior(ports, summary.interior),
         _metrics(summary.mean),
-        variance,
+        _variance(summary.variance),
         summary.keep,
         summary.revision,
     )

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 
 from agentd.model.adverts import NodeState, Summary
 from agentd.model.calls import Cause
-from agentd.model.edges import Edge, EdgeId, EdgeKind
+from agentd.model.dtl import Step
+from agentd.model.edges import Edge, EdgeKind
 from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name
-from agentd.model.qos import Metrics, Qos
+from agentd.model.qos import Bounds, Qos
 from agentd.wire import peer_pb2 as pb
 
 PROTOCOL_VERSION = 1
+BOUNDED = ("delay", "jitter", "cost")
 CAUSES: Mapping[Cause, pb.Block.Cause.ValueType] = {
     cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause
 }
@@ -47,28 +49,44 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
     out.spent.extend(setup.spent)
     call = out.call
     call.id, _, call.destination, call.bandwidth, bounds, call.counted, call.probe = setup.call
-    for field, bound in zip(("max_delay", "max_jitter", "max_cost"), bounds, strict=False):
-        if bound is not None:
-            setattr(call, field, bound)
-    for group, steps, active in setup.stack:
+    if bounds:
+        _bounds(call.bounds, bounds)
+    if setup.doubted or not setup.predict:
+        out.prediction_off, out.doubted = not setup.predict, setup.doubted
+    for group, steps, active, quota, start, lead in setup.stack:
         dtl = out.stack.add(group=group, active=active)
-        for edge, expected in steps:
-            _step(dtl.steps.add(), edge, expected)
+        for step in steps:
+            _step(dtl.steps.add(), step)
+        if quota:
+            _bounds(dtl.quota, quota)
+            dtl.start.extend(start)
+            dtl.lead.extend(lead)
 
 
-def _step(out: pb.Step, edge: EdgeId, expected: Metrics) -> None:
+def _bounds(out: pb.Bounds, bounds: Bounds) -> None:
+    for field, bound in zip(BOUNDED, bounds, strict=False):
+        if bound is not None:
+            setattr(out, field, bound)
+
+
+def _step(out: pb.Step, step: Step) -> None:
+    edge, expected, estimate, variance = step
     out.tail, out.head = edge.tail, edge.head
     if edge.kind or edge.label != DEFAULT_LINK_ID:
         out.kind, out.label = KINDS[edge.kind], edge.label
     out.expected.extend(expected)
+    if estimate or variance:
+        out.estimate.extend(estimate)
+        out.variance.extend(variance)
 
 
 def _block(out: pb.Block, block: Block) -> None:
     out.cause, out.leave_out = CAUSES[block.cause], block.leave_out
     out.retries_left, out.crankbacks = block.retries_left, block.crankbacks
-    _step(out.step, block.edge, ())
-    for edge, needed in block.needs:
-        _step(out.needs.add(), edge, needed)
+    out.predicted, out.doubted = block.predicted, block.doubted
+    _step(out.step, Step(block.edge, ()))
+    for step in block.needs:
+        _step(out.needs.add(), step)
 
 
 def _flood(out: pb.Flood, flood: Flood) -> None:

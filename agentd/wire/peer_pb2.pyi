@@ -459,12 +459,18 @@ class Setup(_message.Message):
     EXTRA_HOPS_FIELD_NUMBER: _builtins.int
     RETRIES_LEFT_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
+    PREDICTION_OFF_FIELD_NUMBER: _builtins.int
+    DOUBTED_FIELD_NUMBER: _builtins.int
     reference: _builtins.int
     """Names this try of the call on this link: odd from the end that dials, even from the other."""
     extra_hops: _builtins.int
     """How much longer the chosen routes are than the shortest."""
     retries_left: _builtins.int
     crankbacks: _builtins.int
+    prediction_off: _builtins.bool
+    """Set on the last try of a call that predictions would have refused."""
+    doubted: _builtins.bool
+    """Whether a prediction has turned this call back."""
     @_builtins.property
     def call(self) -> Global___Call: ...
     @_builtins.property
@@ -490,10 +496,12 @@ class Setup(_message.Message):
         extra_hops: _builtins.int = ...,
         retries_left: _builtins.int = ...,
         crankbacks: _builtins.int = ...,
+        prediction_off: _builtins.bool = ...,
+        doubted: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["call", b"call"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["call", b"call", "crankbacks", b"crankbacks", "extra_hops", b"extra_hops", "reference", b"reference", "retries_left", b"retries_left", "spent", b"spent", "stack", b"stack", "visited", b"visited"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["call", b"call", "crankbacks", b"crankbacks", "doubted", b"doubted", "extra_hops", b"extra_hops", "prediction_off", b"prediction_off", "reference", b"reference", "retries_left", b"retries_left", "spent", b"spent", "stack", b"stack", "visited", b"visited"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -506,51 +514,73 @@ class Call(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     DESTINATION_FIELD_NUMBER: _builtins.int
     BANDWIDTH_FIELD_NUMBER: _builtins.int
-    MAX_DELAY_FIELD_NUMBER: _builtins.int
-    MAX_JITTER_FIELD_NUMBER: _builtins.int
-    MAX_COST_FIELD_NUMBER: _builtins.int
+    BOUNDS_FIELD_NUMBER: _builtins.int
     COUNTED_FIELD_NUMBER: _builtins.int
     PROBE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     destination: _builtins.str
     bandwidth: _builtins.int
-    max_delay: _builtins.int
-    max_jitter: _builtins.int
-    max_cost: _builtins.int
     counted: _builtins.bool
     """Part of a run's result, and tallied apart."""
     probe: _builtins.bool
     """Admitted like any call, but reserves nothing."""
+    @_builtins.property
+    def bounds(self) -> Global___Bounds: ...
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         destination: _builtins.str = ...,
         bandwidth: _builtins.int = ...,
-        max_delay: _builtins.int | None = ...,
-        max_jitter: _builtins.int | None = ...,
-        max_cost: _builtins.int | None = ...,
+        bounds: Global___Bounds | None = ...,
         counted: _builtins.bool = ...,
         probe: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bounds", b"bounds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "bandwidth", b"bandwidth", "counted", b"counted", "destination", b"destination", "id", b"id", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "probe", b"probe"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bandwidth", b"bandwidth", "bounds", b"bounds", "counted", b"counted", "destination", b"destination", "id", b"id", "probe", b"probe"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__max_cost: _TypeAlias = _typing.Literal["max_cost"]  # noqa: Y015
-    _WhichOneofArgType__max_cost: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost"]  # noqa: Y015
-    _WhichOneofReturnType__max_delay: _TypeAlias = _typing.Literal["max_delay"]  # noqa: Y015
-    _WhichOneofArgType__max_delay: _TypeAlias = _typing.Literal["_max_delay", b"_max_delay"]  # noqa: Y015
-    _WhichOneofReturnType__max_jitter: _TypeAlias = _typing.Literal["max_jitter"]  # noqa: Y015
-    _WhichOneofArgType__max_jitter: _TypeAlias = _typing.Literal["_max_jitter", b"_max_jitter"]  # noqa: Y015
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cost) -> _WhichOneofReturnType__max_cost | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_delay) -> _WhichOneofReturnType__max_delay | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_jitter) -> _WhichOneofReturnType__max_jitter | None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Call: _TypeAlias = Call  # noqa: Y015
+
+@_typing.final
+class Bounds(_message.Message):
+    """An absent metric is unbounded."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DELAY_FIELD_NUMBER: _builtins.int
+    JITTER_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    delay: _builtins.int
+    jitter: _builtins.int
+    cost: _builtins.int
+    def __init__(
+        self,
+        *,
+        delay: _builtins.int | None = ...,
+        jitter: _builtins.int | None = ...,
+        cost: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cost", b"cost", "delay", b"delay", "jitter", b"jitter"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cost", b"cost", "delay", b"delay", "jitter", b"jitter"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
+    _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
+    _WhichOneofReturnType__delay: _TypeAlias = _typing.Literal["delay"]  # noqa: Y015
+    _WhichOneofArgType__delay: _TypeAlias = _typing.Literal["_delay", b"_delay"]  # noqa: Y015
+    _WhichOneofReturnType__jitter: _TypeAlias = _typing.Literal["jitter"]  # noqa: Y015
+    _WhichOneofArgType__jitter: _TypeAlias = _typing.Literal["_jitter", b"_jitter"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__delay) -> _WhichOneofReturnType__delay | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__jitter) -> _WhichOneofReturnType__jitter | None: ...
+
+Global___Bounds: _TypeAlias = Bounds  # noqa: Y015
 
 @_typing.final
 class Dtl(_message.Message):
@@ -561,21 +591,39 @@ class Dtl(_message.Message):
     GROUP_FIELD_NUMBER: _builtins.int
     STEPS_FIELD_NUMBER: _builtins.int
     ACTIVE_FIELD_NUMBER: _builtins.int
+    QUOTA_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    LEAD_FIELD_NUMBER: _builtins.int
     group: _builtins.str
     active: _builtins.int
     """The next step to take."""
     @_builtins.property
     def steps(self) -> _containers.RepeatedCompositeFieldContainer[Global___Step]: ...
+    @_builtins.property
+    def quota(self) -> Global___Bounds:
+        """For a call with bounds: the most that it may spend on this list and on those above it,"""
+
+    @_builtins.property
+    def start(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """what it had spent when the list was written,"""
+
+    @_builtins.property
+    def lead(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """and the estimate of the chooser's own group, which the lists above cross first."""
+
     def __init__(
         self,
         *,
         group: _builtins.str = ...,
         steps: _abc.Iterable[Global___Step] | None = ...,
         active: _builtins.int = ...,
+        quota: Global___Bounds | None = ...,
+        start: _abc.Iterable[_builtins.int] | None = ...,
+        lead: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["quota", b"quota"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active", b"active", "group", b"group", "steps", b"steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["active", b"active", "group", b"group", "lead", b"lead", "quota", b"quota", "start", b"start", "steps", b"steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -609,6 +657,8 @@ class Step(_message.Message):
     HEAD_FIELD_NUMBER: _builtins.int
     LABEL_FIELD_NUMBER: _builtins.int
     EXPECTED_FIELD_NUMBER: _builtins.int
+    ESTIMATE_FIELD_NUMBER: _builtins.int
+    VARIANCE_FIELD_NUMBER: _builtins.int
     kind: Global___Step.Kind.ValueType
     tail: _builtins.str
     head: _builtins.str
@@ -618,6 +668,12 @@ class Step(_message.Message):
     def expected(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The metrics that its chooser expects of it."""
 
+    @_builtins.property
+    def estimate(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For predictions: what a last leg is likely to take, and the variance that a group advertises."""
+
+    @_builtins.property
+    def variance(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     def __init__(
         self,
         *,
@@ -626,10 +682,12 @@ class Step(_message.Message):
         head: _builtins.str = ...,
         label: _builtins.str = ...,
         expected: _abc.Iterable[_builtins.int] | None = ...,
+        estimate: _abc.Iterable[_builtins.int] | None = ...,
+        variance: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expected", b"expected", "head", b"head", "kind", b"kind", "label", b"label", "tail", b"tail"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["estimate", b"estimate", "expected", b"expected", "head", b"head", "kind", b"kind", "label", b"label", "tail", b"tail", "variance", b"variance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -727,11 +785,16 @@ class Block(_message.Message):
     NEEDS_FIELD_NUMBER: _builtins.int
     RETRIES_LEFT_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
+    PREDICTED_FIELD_NUMBER: _builtins.int
+    DOUBTED_FIELD_NUMBER: _builtins.int
     cause: Global___Block.Cause.ValueType
     leave_out: _builtins.bool
     """False when a bound broke: the step is usable, and `needs` corrects what was expected."""
     retries_left: _builtins.int
     crankbacks: _builtins.int
+    predicted: _builtins.bool
+    """Whether this block is a prediction, and whether any of the call's has been."""
+    doubted: _builtins.bool
     @_builtins.property
     def step(self) -> Global___Step:
         """The step that failed, without `expected`. The node that chose it may try again."""
@@ -747,10 +810,12 @@ class Block(_message.Message):
         needs: _abc.Iterable[Global___Step] | None = ...,
         retries_left: _builtins.int = ...,
         crankbacks: _builtins.int = ...,
+        predicted: _builtins.bool = ...,
+        doubted: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "crankbacks", b"crankbacks", "leave_out", b"leave_out", "needs", b"needs", "retries_left", b"retries_left", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "crankbacks", b"crankbacks", "doubted", b"doubted", "leave_out", b"leave_out", "needs", b"needs", "predicted", b"predicted", "retries_left", b"retries_left", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -36,5 +36,18 @@ def agentd_path() -> dict[str, str]:
 
 
 @hookimpl
+def agentd_proportioning() -> dict[str, str]:
+    return {"none": f"{__name__}.proportioning.none:NoProportioning"}
+
+
+@hookimpl
+def agentd_crankback() -> dict[str, str]:
+    return {
+        "none": f"{__name__}.crankback.none:NoPrediction",
+        **_classes("crankback", "linear", "decay", "convolution"),
+    }
+
+
+@hookimpl
 def agentd_admission() -> dict[str, str]:
     return _classes("admission", "capacity")

@@ -1,0 +1,1 @@
+"""Whether a call turns back before its bound is broken."""

@@ -1,0 +1,1 @@
+"""How a source deals its calls to routes, from the blocking that it sees itself."""
