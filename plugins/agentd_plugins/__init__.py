@@ -32,7 +32,7 @@ def agentd_trigger() -> dict[str, str]:
 
 @hookimpl
 def agentd_path() -> dict[str, str]:
-    return _classes("path", "widest_shortest")
+    return _classes("path", "widest_shortest", "shortest_delay")
 
 
 @hookimpl
