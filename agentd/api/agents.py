@@ -13,7 +13,7 @@ from agentd.model.names import check_name
 from agentd.model.qos import COST, DELAY, JITTER, bound_on
 from agentd.model.units import seconds
 
-TOPICS = ("neighbors", "links", "database", "calls", "failures", "plugins")
+TOPICS = ("neighbors", "links", "database", "calls", "failures", "plugins", "proportions")
 
 
 def connect(agent: str, *, lab: PathLike | None = None) -> Client:
@@ -71,7 +71,7 @@ def call_watch(agent: str, *, lab: PathLike | None = None) -> Iterator[dict[str,
 
 
 def show(topic: str, agent: str, *, lab: PathLike | None = None) -> list[dict[str, Any]]:
-    """`topic` is neighbors, links, database, calls, failures or plugins."""
+    """`topic` is neighbors, links, database, calls, failures, plugins or proportions."""
     one_of("show", topic, *TOPICS)
     with connect(agent, lab=lab) as client:
         rows = [as_dict(record) for record in getattr(client, topic)()]

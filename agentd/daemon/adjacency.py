@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 PEER_SERVICE = pb.DESCRIPTOR.services_by_name["Peer"].full_name
 FIRST_PAUSE, LONGEST_PAUSE = 0.05, 1.0
 LEAST_OPENING_TIME = 2.0
+TURNED_OFF = "it is turned off in this agent's file"
 
 
 class Refusal(Exception):
@@ -53,7 +54,7 @@ class Adjacency:
         self.settings = settings
         self.stream: Stream | None = None
         self.since = time.monotonic()
-        self.reason = f"waiting for {link.neighbor} to " + ("answer" if link.dials else "dial")
+        self.reason = self._first_reason()
         self.falls = self.bad_messages = 0
         self._dialler: asyncio.Task[None] | None = None
 
@@ -61,9 +62,19 @@ class Adjacency:
     def state(self) -> str:
         return "up" if self.stream else "down" if self.settings.up else "disabled"
 
-    def start(self) -> None:
-        if self.link.dials and self.settings.up and self._dialler is None:
+    def configure(self, settings: AgentLink) -> None:
+        """Starts it too."""
+        old, self.settings = self.settings, settings
+        if not settings.up:
+            self.stop(TURNED_OFF)
+        elif settings.address != old.address and self.link.dials:
+            self.stop("its address changed")
+        if settings.up != old.up:
+            self.since, self.reason = time.monotonic(), self._first_reason()
+        if self.link.dials and settings.up and self._dialler is None:
             self._dialler = asyncio.create_task(self._keep_dialling())
+        if self.stream:
+            self.stream.set_dead(self._agent.config.file.timers.dead)
 
     def stop(self, reason: str) -> None:
         self.fall(reason)
@@ -92,7 +103,9 @@ class Adjacency:
             raise Refusal(f"{quoted(opening.node)} answered in place of {self.link.neighbor}; check the link's address")
         if opening.flat != router.node.config.flat:
             raise Refusal(f"only one of {router.name} and {opening.node} has `flat: true`; set it alike on both")
-        if not self.settings.up or self._agent.stopping:
+        if self._agent.stopping:
+            raise Refusal(f"{router.name} is stopping")
+        if not self.settings.up:
             raise Refusal(f"the link is turned off at {router.name}")
 
     def opening(self) -> bytes:
@@ -128,9 +141,14 @@ class Adjacency:
                 self.fall(reason)
 
     def refused(self, reason: str) -> None:
-        if reason != self.reason and self.stream is None:
+        if reason != self.reason and self.state == "down":
             self.reason = reason
             self._log(f"cannot come up: {reason}")
+
+    def _first_reason(self) -> str:
+        if not self.settings.up:
+            return TURNED_OFF
+        return f"waiting for {self.link.neighbor} to " + ("answer" if self.link.dials else "dial")
 
     async def _keep_dialling(self) -> None:
         pause = FIRST_PAUSE

@@ -137,10 +137,4 @@ class Agent:
         for link in [link for link in self.adjacencies if link not in wanted]:
             self.adjacencies.pop(link).stop("it was removed from this agent's file")
         for link, settings in wanted.items():
-            adjacency = self.adjacencies.setdefault(link, Adjacency(self, link, settings))
-            moved, adjacency.settings = adjacency.settings.address != settings.address, settings
-            if not settings.up or (moved and link.dials):
-                adjacency.stop("its address changed" if settings.up else "it is turned off in this agent's file")
-            adjacency.start()
-            if adjacency.stream:
-                adjacency.stream.set_dead(self.config.file.timers.dead)
+            self.adjacencies.setdefault(link, Adjacency(self, link, settings)).configure(settings)

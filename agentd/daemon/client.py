@@ -1,5 +1,6 @@
 """A typed client of one agent's control service."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import TracebackType
@@ -30,7 +31,7 @@ class NoSuchCall(AgentdError):
 class Client:
     """Bandwidth is in bit/s and time in seconds. One client may be shared by threads.
 
-    `timeout` limits each request but `setup`, which the agent's own `setup_timeout` limits, and `watch`.
+    `timeout` limits each request. `setup` and `watch` wait for as long as the agent shows signs of life.
     """
 
     def __init__(self, address: str, timeout: float = 10.0) -> None:
@@ -98,18 +99,25 @@ class Client:
         with self._plain_errors():
             self.stub.Release(request, timeout=self._timeout)
 
-    def watch(self) -> Iterator[records.Event]:
+    def watch(self, *, probing: bool = True) -> Iterator[records.Event]:
         """A "snapshot" event for each of the agent's own calls, then "synced", then every change.
 
         It raises AgentUnavailable when the agent goes. Watch again: a different `boot` means a restart.
+        `probing` also notices an agent that freezes, or whose host vanishes, within twice the time-out.
         """
-        with self._plain_errors():
-            stream = self.stub.Watch(pb.Request())
-            try:
-                for event in stream:
-                    yield from_message(records.Event, event)
-            finally:
-                stream.cancel()
+        ended, silent = threading.Event(), threading.Event()
+        stream = self.stub.Watch(pb.Request())
+        if probing:
+            threading.Thread(target=self._probe, args=(stream.cancel, ended, silent), daemon=True).start()
+        try:
+            for event in stream:
+                yield from_message(records.Event, event)
+        except grpc.RpcError as error:
+            code = grpc.StatusCode.DEADLINE_EXCEEDED if silent.is_set() else error.code()
+            raise self._explain(code, error.details() or "") from None
+        finally:
+            ended.set()
+            stream.cancel()
         raise AgentUnavailable(f"the agent at {self.address} has stopped")
 
     def status(self) -> records.Status:
@@ -139,6 +147,17 @@ class Client:
     def plugins(self) -> list[records.Plugin]:
         return self._list(records.Plugin, self.stub.ListPlugins)
 
+    def proportions(self) -> list[records.Proportion]:
+        return self._list(records.Proportion, self.stub.ListProportions)
+
+    def _probe(self, give_up: Callable[[], object], ended: threading.Event, silent: threading.Event) -> None:
+        try:
+            while not ended.wait(self._timeout):
+                self.status()
+        except (AgentdError, ValueError):  # ValueError: the channel has been closed
+            silent.set()
+            give_up()
+
     def _list(self, record: type[Record], method: Callable[..., Any]) -> list[Record]:
         with self._plain_errors():
             return [from_message(record, item) for item in method(pb.Request(), timeout=self._timeout)]
@@ -160,4 +179,6 @@ class Client:
                 return AgentUnavailable(f"no agent is running at {self.address}; start it, or check the address")
             case grpc.StatusCode.DEADLINE_EXCEEDED:
                 return AgentUnavailable(f"the agent at {self.address} did not answer within {self._timeout:g}s")
+            case grpc.StatusCode.RESOURCE_EXHAUSTED:
+                return AgentUnavailable(f"the agent at {self.address} gave up: {details}")
         return AgentdError(f"the agent at {self.address} failed: {details}")

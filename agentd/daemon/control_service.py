@@ -102,6 +102,7 @@ class ControlService:
     ListCalls = _listing(pb.Call, inspection.calls)
     ListFailures = _listing(pb.Failure, inspection.failures)
     ListPlugins = _listing(pb.Plugin, inspection.plugins)
+    ListProportions = _listing(pb.Proportion, inspection.proportions)
 
     def _release(self, call_id: str) -> None:
         self.agent.router.release(self.agent.now(), call_id)

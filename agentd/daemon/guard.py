@@ -1,14 +1,15 @@
 """Keeps an agent routing when a plugin fails, and measures the plugins."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from time import perf_counter
 from typing import Any, Concatenate
 
 from agentd.daemon.logs import Complaints
 from agentd.model.names import Name
 from agentd.plugin.host import Answer, Arguments, Choice, Host, PluginFailure
-from agentd.plugin.kinds import DEFAULTS, KINDS, Plugin
+from agentd.plugin.kinds import DEFAULTS, Plugin
 from agentd.plugin.registry import Registry
 
 
@@ -24,9 +25,18 @@ class GuardedHost(Host):
 
     def __init__(self, node: Name, seed: int, registry: Registry, choices: Mapping[str, Choice]) -> None:
         super().__init__(node, seed, registry, choices)
-        self.usage = {kind: Usage() for kind in KINDS}
+        self._usage: defaultdict[tuple[str, str], Usage] = defaultdict(Usage)
         self._fallbacks: dict[str, Plugin] = {}
         self._complaints = Complaints()
+
+    def usage(self, kind: str) -> Usage:
+        """Of the plugin in force, which is not to blame for the one that it replaced."""
+        return self._usage[kind, self.choices[kind].name]
+
+    def total_usage(self, kind: str) -> Usage:
+        """Of all the plugins of this kind so far."""
+        used = [usage for (its_kind, _), usage in self._usage.items() if its_kind == kind]
+        return Usage(*map(sum, zip(*map(astuple, used), strict=True)))
 
     def ask(
         self,
@@ -35,7 +45,7 @@ class GuardedHost(Host):
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Answer:
-        usage = self.usage[kind]
+        usage = self.usage(kind)
         usage.calls += 1
         started = perf_counter()
         try:

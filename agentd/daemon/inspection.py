@@ -3,6 +3,7 @@
 import json
 import time
 from importlib.metadata import version
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from agentd.daemon import records
@@ -13,6 +14,8 @@ from agentd.model.messages import Flood
 from agentd.model.names import Name
 from agentd.model.qos import COST, DELAY, HOPS, JITTER, Metrics, bound_on
 from agentd.model.units import seconds
+from agentd.model.view import Route
+from agentd.plugin import answers
 from agentd.plugin.options import as_written
 from agentd.router.database import Held
 from agentd.router.router import Router
@@ -197,12 +200,25 @@ def plugins(agent: "Agent") -> list[records.Plugin]:
             choice.name,
             host.registry.provider(kind, choice.name),
             json.dumps(as_written(choice.options)),
-            host.usage[kind].calls,
-            host.usage[kind].errors,
-            host.usage[kind].time,
+            host.usage(kind).calls,
+            host.usage(kind).errors,
+            host.usage(kind).time,
         )
         for kind, choice in host.choices.items()
     ]
+
+
+def proportions(agent: "Agent") -> list[records.Proportion]:
+    return [
+        records.Proportion(destination, _places(agent.router.name, share.route), *share[1:])
+        for destination, shares in sorted(agent.plugins.ask("proportioning", answers.shares).items())
+        for share in shares
+    ]
+
+
+def _places(source: Name, route: Route) -> list[Name]:
+    """A last leg stands for its group, and a port that is entered and left is named once."""
+    return [place for place, _ in groupby([source, *(edge.head or edge.label for edge in route)])]
 
 
 def _time(duration: int | None) -> float | None:

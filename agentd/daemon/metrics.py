@@ -69,7 +69,10 @@ def _calls(agent: Agent) -> Iterator[Metric]:
     yield _counter("calls_dropped", "Calls that lost their path for good.", feed.changes[Change.DROPPED])
     active = {state.value: states[state] for state in CallState}
     yield _gauge("calls_active", "Calls from this node that have not ended.", active, "state")
-    crankbacks = {"normal": sum(tally.crankbacks for tally in tallies), "predicted": 0}
+    crankbacks = {
+        "normal": sum(tally.crankbacks for tally in tallies),
+        "predicted": sum(tally.predicted_crankbacks for tally in tallies),
+    }
     yield _counter("crankbacks", "Set-ups that turned back at this node.", crankbacks, "kind")
     wasted = sum(tally.wasted_hops for tally in tallies)
     yield _counter("crankback_hops", "Reservations made here for set-ups that came back.", wasted)
@@ -99,7 +102,7 @@ def _links(agent: Agent) -> Iterator[Metric]:
     yield _counter("adjacency_falls", "Times that the adjacency fell.", falls, *_LINK)
     bad = {key: adjacency.bad_messages for key, adjacency in adjacencies.items()}
     yield _counter("bad_messages", "Messages from a neighbour that were dropped as invalid.", bad, *_LINK)
-    yield _counter("streams_refused", "Streams that matched none of this node's links.", agent.refused_streams)
+    yield _counter("streams_refused", "Streams that were refused as they opened.", agent.refused_streams)
 
 
 def _flooding(agent: Agent) -> Iterator[Metric]:
@@ -135,7 +138,7 @@ def _flooding(agent: Agent) -> Iterator[Metric]:
 
 
 def _plugins(agent: Agent) -> Iterator[Metric]:
-    usage = agent.plugins.usage.items()
+    usage = [(kind, agent.plugins.total_usage(kind)) for kind in agent.plugins.choices]
     chosen = {(kind, choice.name): 1 for kind, choice in agent.plugins.choices.items()}
     yield _gauge("plugin_info", "The plugins in force.", chosen, "kind", "plugin")
     yield _counter("plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind")

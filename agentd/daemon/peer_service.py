@@ -29,10 +29,11 @@ async def _adjoin(agent: Agent, _: AsyncIterator[bytes], context: grpc.aio.Servi
         await adjacency.carry(context, opening)
     except (Refusal, TimeoutError) as refusal:
         reason = str(refusal) or "the stream did not open in time"
+        if adjacency is None or adjacency.settings.up:  # redials of a link that is turned off are expected
+            agent.refused_streams += 1
         if adjacency is not None:
             adjacency.refused(reason)
         else:
-            agent.refused_streams += 1
             agent.complaints.warn("refused", f"refused a stream from {context.peer()}: {reason}")
         context.set_code(grpc.StatusCode.FAILED_PRECONDITION)
         context.set_details(reason)

@@ -153,6 +153,15 @@ class Plugin:
     time: float
 
 
+@dataclass(frozen=True)
+class Proportion:
+    destination: str
+    path: list[str]
+    share: float
+    blocking: float | None
+    virtual_capacity: float | None
+
+
 def as_dict(record: Any) -> dict[str, Any]:
     """For JSON, and for a protobuf message's constructor, which leaves out what is None."""
     return {name: _plain(value) for name, value in vars(record).items()}

@@ -5,7 +5,8 @@ import errno
 import os
 import signal
 import socket
-import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
 from wsgiref.simple_server import WSGIServer
 
@@ -45,7 +46,7 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
     # A lab starts its agents with these held back, so that none arrives before its handler.
     signal.pthread_sigmask(signal.SIG_UNBLOCK, (signal.SIGHUP, signal.SIGTERM, signal.SIGINT))
     if exit_with_stdin:
-        loop.add_reader(sys.stdin, _stop_at_end_of_input, stopped)
+        threading.Thread(target=_stop_at_end_of_input, args=(loop, stopped), daemon=True).start()
 
     server = grpc.aio.server(handlers=[peer_handler(agent)], options=SERVER_OPTIONS)
     control_pb2_grpc.add_ControlServicer_to_server(ControlService(agent), server)  # type: ignore[arg-type]
@@ -63,7 +64,7 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
     log.info("listening on %s with %s", file.listen, plugins)
 
     await stopped.wait()
-    log.info("stopping, and releasing %d calls", len(agent.router.calls))
+    log.info("stopping; calls to release: %d", len(agent.router.calls))
     await checks.enter_graceful_shutdown()
     await agent.stop()
     await asyncio.gather(server.stop(LAST_REPLIES_TIME), *([asyncio.to_thread(scrapes.shutdown)] if scrapes else []))
@@ -71,10 +72,13 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
         scrapes.server_close()
 
 
-def _stop_at_end_of_input(stopped: asyncio.Event) -> None:
-    if not os.read(sys.stdin.fileno(), 4096):
-        asyncio.get_running_loop().remove_reader(sys.stdin)
-        stopped.set()
+def _stop_at_end_of_input(loop: asyncio.AbstractEventLoop, stopped: asyncio.Event) -> None:
+    """On a thread, because an event loop cannot watch every sort of file."""
+    with suppress(OSError):
+        while os.read(0, 4096):
+            pass
+    with suppress(RuntimeError):  # the loop has ended already
+        loop.call_soon_threadsafe(stopped.set)
 
 
 def _listen(server: grpc.aio.Server, path: Path, address: Address) -> None:
