@@ -1,17 +1,18 @@
 """agentd call ..."""
 
 import json
+import shlex
 import sys
 from contextlib import suppress
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from agentd import api
 from agentd.cli import describe_runs, describe_state
 from agentd.cli.options import Agent, Bandwidth, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
-from agentd.cli.output import report, say
+from agentd.cli.output import note, report, say
 
 app = commands("Place, release and watch calls on a running agent.")
 
@@ -42,7 +43,14 @@ def setup(
         call_id=call_id,
         lab=lab,
     )
-    if not report(as_json, work, partial(describe_runs.outcome, destination=destination))["established"]:
+
+    def describe(outcome: dict[str, Any]) -> None:
+        describe_runs.outcome(outcome, destination)
+        if outcome["established"] and holding is None:
+            where = f"{agent} {outcome['id']}" + (f" --lab {shlex.quote(lab)}" if lab else "")
+            note(f"it lasts until `agentd call release {where}`")
+
+    if not report(as_json, work, describe)["established"]:
         raise Exit(1)
 
 

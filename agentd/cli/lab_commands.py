@@ -8,7 +8,7 @@ from typer import Argument, Option
 from agentd import api
 from agentd.cli import describe_runs, describe_state, progress
 from agentd.cli.options import Calls, Json, Lab, Runtime, Seed, Settings, Timeout, commands
-from agentd.cli.output import count, note, report, say
+from agentd.cli.output import count, report, say
 
 app = commands("Run a lab as real agents on this machine.")
 
@@ -81,8 +81,6 @@ def load(
     as_json: Json = False,
 ) -> None:
     """Offer the lab's traffic and events to the running lab."""
-    if forever:
-        note("offering calls until Ctrl-C")
     work = partial(
         api.lab_load,
         lab,
@@ -110,11 +108,19 @@ def link(
 ) -> None:
     """Break or mend the link between two nodes."""
     work = partial(api.lab_link, lab, one, other, state, link_id=link_id, timeout=timeout)
-    report(
-        as_json,
-        work,
-        lambda _: say(f"the link between {one} and {other} is {state}, and the lab has converged"),
-    )
+
+    def describe(status: dict[str, Any]) -> None:
+        down = [
+            agent["node"]
+            for agent in status["agents"]
+            if agent["state"] == "down" and {one, other} & {agent["node"], agent["node"].rpartition(".")[2]}
+        ]
+        if state == "up" and down:
+            say(f"the link between {one} and {other} is mended, and will come up with {' and '.join(down)}")
+        else:
+            say(f"the link between {one} and {other} is {state}, and the lab has converged")
+
+    report(as_json, work, describe)
 
 
 @app.command()

@@ -11,6 +11,8 @@ from agentd.config.errors import AgentdError, warn
 from agentd.lab.call_sources import CallSources
 from agentd.lab.fleet import Fleet
 from agentd.lab.processes import ProcessLab
+from agentd.lab.signals import polled_interrupts
+from agentd.lab.troubles import plugin_errors, troubles
 from agentd.model.units import SECOND, microseconds, seconds
 from agentd.network.call_log import CallLog
 from agentd.network.events import PluginEvent
@@ -24,6 +26,7 @@ REPORT_INTERVAL = 2 * SECOND
 AFTERMATH = SECOND
 """How long calls are kept after the last event, for it to have its effect."""
 PATIENCE = 10.0
+POLL = 0.05
 TOO_LATE = SECOND // 4
 
 
@@ -31,26 +34,45 @@ def offer_load(lab: Lab, running: ProcessLab, log: CallLog | None, report: Repor
     """However it ends, it releases its own calls and no others. `forever` ends at Ctrl-C, with a result."""
     if any(not isinstance(event, PluginEvent) and event.silent for event in lab.events):
         warn("between processes a failure is noticed at once: only the simulator honours `silent`")
-    with Fleet(running.state) as fleet:
-        load = _Load(lab, running, fleet, log, report)
+    with Fleet(running.state) as fleet, polled_interrupts() as interrupted:
+        if down := [node for node in fleet if running.state.process(node) is None]:
+            warn(f"calls from or to {', '.join(down)} will be blocked; `agentd lab node` starts an agent that is down")
+        earlier_errors = plugin_errors(fleet)
+        load = _Load(lab, running, fleet, log, report, forever, interrupted)
         try:
-            load.offer(forever)
-        except KeyboardInterrupt:
-            if not forever:
-                raise
+            with suppress(_Interrupted):
+                load.offer()
         finally:
             load.end()
+        if interrupted() and not forever:
+            raise KeyboardInterrupt
+        running.refresh()
+        for trouble in troubles(running.state, fleet, earlier_errors):
+            warn(trouble)
         return load.result()
+
+
+class _Interrupted(Exception):
+    """Ctrl-C, at a point where every call is in the ledger."""
 
 
 class _Load:
     def __init__(
-        self, lab: Lab, running: ProcessLab, fleet: Fleet, log: CallLog | None, report: Reporter | None
+        self,
+        lab: Lab,
+        running: ProcessLab,
+        fleet: Fleet,
+        log: CallLog | None,
+        report: Reporter | None,
+        forever: bool,
+        interrupted: Callable[[], bool],
     ) -> None:
         self._lab = lab
         self._running = running
         self._fleet = fleet
         self._report = report
+        self._forever = forever
+        self._interrupted = interrupted
         self._prefix = f"{secrets.token_hex(2)}-"
         self._ledger = Ledger(lab, log)
         nodes = {node for flow in lab.traffic.flows for node in flow.sources}
@@ -64,8 +86,8 @@ class _Load:
         self._late = 0
         self._arriving = True
 
-    def offer(self, forever: bool) -> None:
-        traffic = self._lab.traffic._replace(calls=None, duration=None) if forever else self._lab.traffic
+    def offer(self) -> None:
+        traffic = self._lab.traffic._replace(calls=None, duration=None) if self._forever else self._lab.traffic
         self._wait_while(lambda: self._sources.unheard)
         if not self._sources.watched:
             raise AgentdError(f"no source of the lab {self._lab.name} answers; see `agentd lab status`")
@@ -100,16 +122,13 @@ class _Load:
             self._sources.close()
 
     def result(self) -> Result:
-        self._wait_while(self._leaked, PATIENCE / 2)
+        # The first clean reading stands: another client's set-ups come and go, and look like a leak.
+        give_up = time.monotonic() + PATIENCE / 2
+        while (leaked := self._leaked()) and time.monotonic() < give_up:
+            self._sources.attend(POLL)
         if self._late:
             warn(f"this machine fell behind, and offered {self._late} calls late; lower the rate, or set a hold_down")
-        for node, client in self._fleet.items():
-            with suppress(AgentdError):
-                if failed := [plugin for plugin in client.plugins() if plugin.errors]:
-                    what = f"the {failed[0].kind} plugin {failed[0].name!r} failed {failed[0].errors} times at {node}"
-                    warn(f"{what}, and the default answered; `agentd simulate` shows the traceback")
-                    break
-        return self._ledger.result(self._totals(), self._leaked())
+        return self._ledger.result(self._totals(), leaked)
 
     def _now(self) -> int:
         return microseconds(time.monotonic() - self._start)
@@ -128,18 +147,25 @@ class _Load:
 
     def _sleep_until(self, time: int) -> None:
         while True:
-            self._sources.attend(seconds(min(time, self._next_report) - self._now()))
+            self._sources.attend(min(POLL, seconds(time - self._now())))
+            if self._interrupted():
+                raise _Interrupted
             if self._now() >= self._next_report:
-                if self._report is not None:
-                    self._report(self._ledger.progress(self._next_report))
-                self._next_report += REPORT_INTERVAL
+                self._running.refresh()
+                self._report_progress()
             if self._now() >= time:
                 return
+
+    def _report_progress(self) -> None:
+        progress = self._ledger.progress(self._next_report)
+        self._next_report += REPORT_INTERVAL
+        if self._report is not None:
+            self._report(progress._replace(expected=progress.offered) if self._forever else progress)
 
     def _wait_while(self, condition: Callable[[], object], patience: float = PATIENCE) -> None:
         give_up = time.monotonic() + patience
         while condition() and time.monotonic() < give_up:
-            self._sources.attend(0.05)
+            self._sources.attend(POLL)
 
     def _stop_arriving(self) -> None:
         if self._arriving:

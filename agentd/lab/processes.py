@@ -7,14 +7,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from typing import BinaryIO
 
 import psutil
 
 from agentd.config.errors import AgentdError
 from agentd.config.plugins import Selection
 from agentd.config.writing import replacing, to_yaml
-from agentd.lab import convergence
+from agentd.lab import convergence, lifeline
 from agentd.lab.agent_files import agent_files, fingerprint
 from agentd.lab.fleet import Fleet
 from agentd.lab.ports import free_addresses
@@ -40,8 +41,7 @@ class ProcessLab:
     def __init__(self, state: LabState) -> None:
         self.state = state
         self._children: dict[Name, subprocess.Popen[bytes]] = {}
-        # Agents that are not to outlast this process read this pipe, which closes however it ends.
-        self._lifeline = os.pipe() if state.owner == os.getpid() else None
+        self._lifeline: BinaryIO | None = None
 
     @classmethod
     def start(
@@ -49,35 +49,39 @@ class ProcessLab:
     ) -> "ProcessLab":
         """Returns a converged lab, or leaves nothing behind."""
         for last_try in (False, False, True):
-            running = cls(_claim(lab, source, settings, lasting))
+            running = None
             try:
-                with running._changing():
+                # Under one lock, or a second `lab up` would take a lab with no agents yet for a dead one.
+                with locked(), uninterrupted():
+                    running = cls(_claim(lab, source, settings, lasting))
+                    running._lifeline = None if lasting else lifeline.hold(running.state.lifeline_path)
                     for node in lab.topology.nodes:
                         running._spawn(node)
                 running.converge(timeout)
+                return running
             except BaseException as error:
-                running.stop()
+                if running is not None:
+                    running.stop()
                 if last_try or not isinstance(error, PortTaken):
                     raise
-            else:
-                break
-        return running
+        raise AssertionError("the last try returns or raises")
 
     def stop(self) -> None:
-        with uninterrupted():
-            self.state = read_state(self.state.key) or self.state
-            processes = list(filter(None, map(self._process, self.state.agents)))
-            for number in (signal.SIGTERM, signal.SIGCONT):
-                _signal(processes, number)
-            stubborn = _wait_for_exit(processes)
-            _signal(stubborn, signal.SIGKILL)
-            _wait_for_exit(stubborn)
+        with uninterrupted(), locked():
+            if self._catch_up():
+                self._end_agents(self.state.agents)
+                self.state.remove()
+            else:  # its folder has gone, or is a later lab's
+                self._end_agents(self._children)
             for child in self._children.values():
                 child.poll()
-            for end in self._lifeline or ():
-                os.close(end)
-            self._lifeline = None
-            self.state.remove()
+            if self._lifeline is not None:
+                self._lifeline.close()
+
+    def refresh(self) -> None:
+        """Learns what other commands have done to the lab."""
+        if not self._catch_up():
+            raise AgentdError(f"the lab {self.state.name} has been taken down")
 
     def converge(self, timeout: float | None = None) -> None:
         patience = 30 + 2 * len(self.state.agents) if timeout is None else timeout
@@ -140,14 +144,26 @@ class ProcessLab:
     @contextmanager
     def _changing(self) -> Iterator[None]:
         with locked(), uninterrupted():
-            latest = read_state(self.state.key)
-            if latest is None:
-                raise AgentdError(f"the lab {self.state.name} has been taken down")
-            self.state = latest
+            self.refresh()
             try:
                 yield
             finally:
                 self.state.save()
+
+    def _catch_up(self) -> bool:
+        latest = read_state(self.state.key)
+        if latest is None or latest.life != self.state.life:
+            return False
+        self.state = latest
+        return True
+
+    def _end_agents(self, nodes: Iterable[Name]) -> None:
+        processes = list(filter(None, map(self._process, nodes)))
+        for number in (signal.SIGTERM, signal.SIGCONT):
+            _signal(processes, number)
+        stubborn = _wait_for_exit(processes)
+        _signal(stubborn, signal.SIGKILL)
+        _wait_for_exit(stubborn)
 
     def _process(self, node: Name) -> psutil.Process | None:
         child = self._children.get(node)
@@ -169,11 +185,15 @@ class ProcessLab:
         """Called with signals held. The agent inherits that, so an early SIGHUP waits for its handler."""
         self._write_file(node)
         command = [sys.executable, "-P", "-m", "agentd", "run", str(self.state.config_path(node))]
+        tied = self.state.owner is not None
         try:
-            with self.state.log_path(node).open("ab") as log:
+            with (
+                self.state.log_path(node).open("ab") as log,
+                lifeline.follow(self.state.lifeline_path) if tied else nullcontext() as stdin,
+            ):
                 child = subprocess.Popen(
-                    [*command, "--exit-with-stdin"] if self._lifeline else command,
-                    stdin=self._lifeline[0] if self._lifeline else subprocess.DEVNULL,
+                    [*command, "--exit-with-stdin"] if tied else command,
+                    stdin=stdin or subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
                     start_new_session=True,
@@ -182,6 +202,7 @@ class ProcessLab:
             raise AgentdError(f"cannot start {node} ({error.strerror}); try a smaller lab") from None
         self._children[node] = child
         self.state.agents[node].pid = child.pid
+        self.state.save()  # at once, so that `lab down` finds it even if we are killed
 
     def _check_children(self) -> None:
         for node, child in self._children.items():
@@ -192,6 +213,7 @@ class ProcessLab:
 
 
 def _claim(lab: Lab, source: str, settings: Sequence[str], lasting: bool) -> LabState:
+    """Called with the lock held."""
     nodes = lab.topology.nodes
     available = psutil.virtual_memory().available
     if len(nodes) * MEMORY_PER_AGENT > available:
@@ -200,20 +222,19 @@ def _claim(lab: Lab, source: str, settings: Sequence[str], lasting: bool) -> Lab
             f"{available / 2**30:.1f} GiB is free; use a smaller network, or `agentd simulate`"
         )
     key = lasting_key(source) + ("" if lasting else f"-{secrets.token_hex(3)}")
-    with locked():
-        if (earlier := read_state(key)) is not None:
-            if earlier.alive:
-                raise AgentdError(f"the lab {lab.name} is already running; stop it with `agentd lab down {source}`")
-            earlier.remove()
-        addresses = free_addresses(2 * len(nodes), known_labs())
-        files = agent_files(
-            lab, dict(zip(nodes, addresses[::2], strict=True)), dict(zip(nodes, addresses[1::2], strict=True))
-        )
-        agents = {node: AgentState(file) for node, file in files.items()}
-        aliases, owner = dict(lab.topology.aliases), None if lasting else os.getpid()
-        state = LabState(key, source, lab.name, agents, list(settings), lab.seed, aliases, fingerprint(lab), owner)
-        state.folder.mkdir(exist_ok=True)
-        state.save()
+    if (earlier := read_state(key)) is not None:
+        if earlier.alive:
+            raise AgentdError(f"the lab {lab.name} is already running; stop it with `agentd lab down {source}`")
+        earlier.remove()
+    addresses = free_addresses(2 * len(nodes), known_labs())
+    files = agent_files(
+        lab, dict(zip(nodes, addresses[::2], strict=True)), dict(zip(nodes, addresses[1::2], strict=True))
+    )
+    agents = {node: AgentState(file) for node, file in files.items()}
+    aliases, owner = dict(lab.topology.aliases), None if lasting else os.getpid()
+    state = LabState(key, source, lab.name, agents, list(settings), lab.seed, aliases, fingerprint(lab), owner)
+    state.folder.mkdir(exist_ok=True)
+    state.save()
     return state
 
 

@@ -1,8 +1,8 @@
-"""Holds Ctrl-C back, so that no agent is ever started and not yet recorded, or left half stopped."""
+"""Holds Ctrl-C back, so that no agent or call is ever started and not yet recorded, or left half stopped."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -25,3 +25,24 @@ def uninterrupted() -> Iterator[None]:
             signal.signal(number, handler)
         if arrived:
             signal.raise_signal(arrived[0])
+
+
+@contextmanager
+def polled_interrupts() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C is only noted, for work that must choose where it stops. A second raises as usual."""
+    arrived: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        arrived.append(number)
+        if len(arrived) > 1:
+            raise KeyboardInterrupt
+
+    main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in _ENDING if main and signal.getsignal(number) is signal.default_int_handler]
+    for number in taken:
+        signal.signal(number, note)
+    try:
+        yield lambda: bool(arrived)
+    finally:
+        for number in taken:
+            signal.signal(number, signal.default_int_handler)

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -40,10 +41,16 @@ class LabState:
     fingerprint: str = ""
     owner: int | None = None
     """The process with which a lab ends, unless it is a lasting one."""
+    life: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Tells this lab from a later one that is started from the same file."""
 
     @property
     def folder(self) -> Path:
         return labs_folder() / self.key
+
+    @property
+    def lifeline_path(self) -> Path:
+        return self.folder / "lifeline"
 
     def config_path(self, node: Name) -> Path:
         return self.folder / f"{self._stem(node)}.yaml"
@@ -88,7 +95,7 @@ def labs_folder() -> Path:
 
 @contextmanager
 def locked() -> Iterator[None]:
-    """Held, briefly, by whoever changes any lab's state, so that two labs never pick the same ports."""
+    """Held by whoever changes any lab's state, so that two labs never pick the same ports."""
     try:
         labs_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = (labs_folder() / "lock").open("w")
@@ -160,7 +167,7 @@ def lab_of(node: str) -> LabState:
     if not labs:
         raise AgentdError(f"no lab is running that could have {quoted(node)}; use `agentd lab up`, or give host:port")
     having = [state for state in labs if node in state.agents or node in state.aliases]
-    if len(having) > 1:
-        choices = " or ".join(f"--lab {state.source}" for state in having)
+    if len(sources := dict.fromkeys(state.source for state in having)) > 1:
+        choices = " or ".join(f"--lab {source}" for source in sources)
         raise InputError(f"several running labs have a node {node}; choose with {choices}")
     return (having or labs)[0]
