@@ -1,0 +1,49 @@
+"""A neighbour that says whatever a test wants, on a real stream."""
+
+import queue
+from contextlib import suppress
+
+import grpc
+
+from agentd.daemon.transport import CHANNEL_OPTIONS
+from agentd.model.units import HOUR
+from agentd.wire import peer_pb2 as pb
+from agentd.wire.encode import PROTOCOL_VERSION
+
+
+def opening(node, neighbor, **changes):
+    fields = {"protocol_version": PROTOCOL_VERSION, "link_id": "0", "boot": 1, "dead": HOUR} | changes
+    return pb.Batch(open=pb.Open(node=node, neighbor=neighbor, **fields)).SerializeToString()
+
+
+def batch(**message):
+    return pb.Batch(messages=[pb.Message(**message)]).SerializeToString()
+
+
+class FakePeer:
+    def __init__(self, address, first):
+        self._outgoing = queue.SimpleQueue()
+        self._channel = grpc.insecure_channel(address, CHANNEL_OPTIONS)
+        adjoin = self._channel.stream_stream("/agentd.peer.v1.Peer/Adjoin")
+        self.stream = adjoin(iter(self._outgoing.get, None), timeout=120)
+        self._messages = (message for data in self.stream for message in pb.Batch.FromString(data).messages)
+        self.send(first)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self._outgoing.put(None)
+        self._channel.close()
+
+    def send(self, data):
+        self._outgoing.put(data)
+
+    def expect(self, kind):
+        return getattr(next(message for message in self._messages if message.HasField(kind)), kind)
+
+    def ending(self):
+        """Reads to the end of the stream, and returns its status."""
+        with suppress(grpc.RpcError):
+            list(self.stream)
+        return self.stream.code(), self.stream.details()
