@@ -15,6 +15,12 @@ CAUSES = {
     "link_down": "a link on the route failed",
     "timeout": "no answer came within setup_timeout",
 }
+VERBS = {
+    "crankback": "cranks back",
+    "predicted": "predicts a failure, and cranks back",
+    "refused": "cannot use its own link",
+    "blocked": "gives up",
+}
 
 
 def result(result: dict[str, Any]) -> None:
@@ -36,8 +42,16 @@ def result(result: dict[str, Any]) -> None:
     if "feasible" in calls:
         rates = f"success rate {result['success_rate']:.2%}, crankback rate {result['crankback_rate']:.2%}"
         rows.append(("oracle", f"{calls['feasible']:,} feasible: {rates}"))
+    if crankbacks["predicted"]:
+        judged = result.get("predictions")
+        verdict = (
+            judged and f", {judged['false']:,} of them false: gain {judged['gain']:.1%}, loss {judged['loss']:.1%}"
+        )
+        rows.append(("predicted", f"{count(crankbacks['predicted'], 'crankback')}{verdict or ''}"))
     if calls["rerouted"] or calls["dropped"]:
         rows.append(("after failures", f"{calls['rerouted']:,} rerouted, {calls['dropped']:,} dropped"))
+    computations = count(result["path_computations"], "computation")
+    rows.append(("paths", f"{result['longer_paths']:.1%} longer than the shortest, {computations}"))
     times = result["setup_time"]
     rows.append(("set-up time", f"mean {duration(times['mean'])}, p99 {duration(times['p99'])}"))
     for name in ("adverts", "signalling"):
@@ -89,27 +103,37 @@ def trace(trace: dict[str, Any], destination: str) -> None:
 def _step(step: dict[str, Any]) -> list[str]:
     match step["action"]:
         case "route" | "expand":
-            heading = "chooses a route:" if step["action"] == "route" else f"expands {step['step']}; the stack is now:"
-            return [
-                heading,
-                *(f"{dtl['group'] or 'root'}: {', '.join(map(_expected, dtl['steps']))}" for dtl in step["stack"]),
-            ]
+            return [_choice(step), *map(_transit_list, step["stack"])]
         case "setup":
             return [f"reserves, and sends SETUP to {step['to']} ({duration(step['spent']['delay'])} spent)"]
         case "connect":
             return [f"sends CONNECT to {step['to']}"]
         case "release" if "cause" in step:
-            verdict = f"{step['cause']} at {step['step']}"
+            verdict = f"{'predicted ' * step['predicted']}{step['cause']} at {step['step']}"
             return [
                 f"sends RELEASE to {step['to']}: {verdict}",
                 *(f"needs {_expected(need)}" for need in step["needs"]),
             ]
         case "release":
             return [f"sends RELEASE to {step['to']}"]
-    verb = {"crankback": "cranks back", "refused": "cannot use its own link", "blocked": "gives up"}[step["action"]]
     figures = [f"{bandwidth(step[key])} {key}" for key in ("advertised", "free") if step[key] is not None]
     place = f" at {step['step']}" if step["step"] else ""
-    return [f"{verb}: {step['cause']}{place}" + (f" ({', '.join(figures)})" if figures else "")]
+    return [f"{VERBS[step['action']]}: {step['cause']}{place}" + (f" ({', '.join(figures)})" if figures else "")]
+
+
+def _choice(step: dict[str, Any]) -> str:
+    if step["action"] == "expand":
+        return f"expands {step['step']}; the stack is now:"
+    return "chooses a route:" if step["prediction"] else "chooses a route, with prediction off:"
+
+
+def _transit_list(dtl: dict[str, Any]) -> str:
+    quotas = []
+    for metric, figures in dtl["quotas"].items():
+        shown = str if metric == "cost" else duration
+        quotas.append(f"{metric} {shown(figures['spent'])} of quota {shown(figures['quota'])}")
+    spent = f" [{', '.join(quotas)}]" if quotas else ""
+    return f"{dtl['group'] or 'root'}{spent}: {', '.join(map(_expected, dtl['steps']))}"
 
 
 def _expected(step: dict[str, Any]) -> str:

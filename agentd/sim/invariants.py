@@ -60,10 +60,7 @@ def check_settled(network: Network) -> None:
 
 def _follow(network: Network, leg: Leg) -> list[Leg]:
     legs = [leg]
-    while (link := leg.downstream) is not None and link.neighbor in network.machines:
-        far_end = network.router(link.neighbor).links[link.id.tail, link.id.label]
-        if leg.downstream_reference not in far_end.legs:
-            break
-        leg = far_end.legs[leg.downstream_reference]
+    while leg.downstream is not None and (further := network.leg_across(leg.downstream, leg.downstream_reference)):
+        leg = further
         legs.append(leg)
     return legs

@@ -19,6 +19,7 @@ from agentd.plugin.host import Host
 from agentd.router.config import LinkConfig, RouterConfig
 from agentd.router.counters import Counters, Sent, read_counters
 from agentd.router.crossings import Decoded
+from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.router.timers import NEVER
@@ -27,6 +28,8 @@ from agentd.wire.encode import encode
 
 class Observer:
     """Sees a simulation as it runs. Override what you need."""
+
+    network: "Network"
 
     def handled(self, router: Router) -> None:
         """After each input to a router."""
@@ -77,6 +80,8 @@ class Network:
         self.signals_in_flight = 0
         self.unnoticed_failures = 0
         self._observers = observers
+        for observer in observers:
+            observer.network = self
         self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
         self._queue: list[tuple[int, int, Any, Any]] = []
         self._order = 0
@@ -96,6 +101,11 @@ class Network:
 
     def router(self, node: Name) -> Router:
         return self.machines[node].router
+
+    def leg_across(self, link: Link, reference: int) -> Leg | None:
+        """The leg that has this reference at the far end of a link."""
+        far = self.machines.get(link.neighbor)
+        return None if far is None else far.router.links[link.id.tail, link.id.label].legs.get(reference)
 
     def at(self, time: int, action: Callable[[], None]) -> None:
         self._order += 1

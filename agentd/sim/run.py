@@ -11,6 +11,7 @@ from agentd.network.traffic import arrivals
 from agentd.sim.invariants import Invariants, check_settled
 from agentd.sim.network import Network, Observer
 from agentd.sim.oracle import is_feasible
+from agentd.sim.predictions import PredictionJudge
 
 REPORT_EVERY = 250
 CHECK_EVERY = 10
@@ -36,7 +37,8 @@ def simulate(
     report: Reporter | None = None,
 ) -> Result:
     ledger = Ledger(lab, log)
-    network = Network(lab, [_Bookkeeper(ledger), *([Invariants()] if check else [])])
+    judge = PredictionJudge()
+    network = Network(lab, [_Bookkeeper(ledger), *([Invariants()] if check else []), *([judge] if oracle else [])])
     network.converge()
     start = network.now
     for event in lab.events:
@@ -63,4 +65,5 @@ def simulate(
     network.run_while(lambda: ledger.open or not network.signalling_settled)
     if check:
         check_settled(network)
-    return ledger.result(network.totals(), network.reserved(), feasible if oracle else None)
+    result = ledger.result(network.totals(), network.reserved(), feasible if oracle else None)
+    return result | {"predictions": judge.result()} if oracle else result

@@ -3,24 +3,23 @@
 from typing import Any
 
 from agentd.model.calls import Call, CallEvent
-from agentd.model.dtl import Stack, Step
-from agentd.model.edges import EdgeKind
+from agentd.model.dtl import Dtl, Stack, Step
 from agentd.model.messages import Block, Connect, Setup, Signal
 from agentd.model.names import Name
-from agentd.model.qos import COST, DELAY, JITTER, Metrics
+from agentd.model.qos import COST, DELAY, JITTER, METRIC_NAMES, Metrics
 from agentd.model.units import seconds
 from agentd.network.lab import Lab
 from agentd.router.entry import Entry
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
-from agentd.router.statistics import Failure, FailureKind
+from agentd.router.statistics import FailureKind
 from agentd.sim.network import Network, Observer
 
 
 def trace(lab: Lab, call: Call) -> dict[str, Any]:
     tracer = _Tracer()
-    tracer.network = network = Network(lab, [tracer])
+    network = Network(lab, [tracer])
     network.converge()
     tracer.start = network.now
     network.place(call)
@@ -39,8 +38,6 @@ def trace(lab: Lab, call: Call) -> dict[str, Any]:
 
 
 class _Tracer(Observer):
-    network: Network
-
     def __init__(self) -> None:
         self.start = 0
         self.steps: list[dict[str, Any]] = []
@@ -53,7 +50,9 @@ class _Tracer(Observer):
             leg = link.legs[signal.reference]
             if leg.chooser is not None:
                 self._note_choice(node, leg)
-            self._note(node, "setup", to=link.neighbor, spent=_values(signal.spent), stack=_stack(signal.stack))
+            self._note(
+                node, "setup", to=link.neighbor, spent=_values(signal.spent), stack=_stack(signal.stack, signal.spent)
+            )
         elif isinstance(signal, Connect):
             self._note(node, "connect", to=link.neighbor)
         else:
@@ -65,18 +64,19 @@ class _Tracer(Observer):
 
     def _note_choice(self, node: Name, leg: Leg) -> None:
         assert leg.chooser is not None
-        stack = _stack(leg.beyond + leg.chooser.stack)
+        stack = _stack(leg.beyond + leg.chooser.stack, leg.spent)
         if isinstance(leg.chooser, Entry):
             self._note(node, "expand", step=str(leg.chooser.step.edge), stack=stack)
         else:
-            self._note(node, "route", stack=stack)
+            self._note(node, "route", stack=stack, prediction=leg.predict)
 
     def _note_failures(self, router: Router) -> None:
         failures = router.statistics.failures
         while failures:
-            failure: Failure = failures.popleft()
-            came_back = failure.kind is FailureKind.CRANKBACK and self.steps[-1]["action"] == "release"
-            if not came_back:
+            failure = failures.popleft()
+            # A chooser also remembers the crankbacks that reach it, which the RELEASE has already told.
+            turned_back = failure.kind in (FailureKind.CRANKBACK, FailureKind.PREDICTED)
+            if not (turned_back and self.steps[-1]["action"] == "release"):
                 self._note(
                     router.name,
                     failure.kind.value,
@@ -95,18 +95,34 @@ def _values(metrics: Metrics) -> dict[str, Any]:
 
 
 def _step(step: Step) -> dict[str, Any]:
-    return {"step": str(step.edge), "kind": EdgeKind(step.edge.kind).name.lower(), **_values(step.expected)}
+    return {"step": str(step.edge), "kind": step.edge.kind.name.lower(), **_values(step.expected)}
 
 
-def _stack(stack: Stack) -> list[dict[str, Any]]:
+def _stack(stack: Stack, spent: Metrics) -> list[dict[str, Any]]:
     """The steps that are left, innermost level first."""
-    return [{"group": dtl.group, "steps": list(map(_step, dtl.steps[dtl.active :]))} for dtl in reversed(stack)]
+    return [
+        {"group": dtl.group, "steps": list(map(_step, dtl.steps[dtl.active :])), "quotas": _quotas(dtl, spent)}
+        for dtl in reversed(stack)
+    ]
+
+
+def _quotas(dtl: Dtl, spent: Metrics) -> dict[str, dict[str, float]]:
+    """Felstaine's α and σ for each bounded metric."""
+    quotas = {}
+    for metric, quota in enumerate(dtl.quota):
+        if quota is not None:
+            figures = {"quota": quota, "spent": spent[metric] - dtl.start[metric]}
+            quotas[METRIC_NAMES[metric]] = {
+                key: one if metric == COST else seconds(one) for key, one in figures.items()
+            }
+    return quotas
 
 
 def _block(block: Block) -> dict[str, Any]:
     return {
         "cause": block.cause.value,
         "step": str(block.edge),
+        "predicted": block.predicted,
         "left_out": block.leave_out,
         "needs": list(map(_step, block.needs)),
     }

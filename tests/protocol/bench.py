@@ -23,13 +23,13 @@ def links(text):
 
 
 class Bench(Observer):
-    def __init__(self, topology, seed=0, **lab):
+    def __init__(self, topology, seed=0, observers=(), **lab):
         topology = {"links": links(topology)} if isinstance(topology, str) else topology
         self.lab = Lab({"topology": topology, **lab}, seed=seed)
         self.events = []
         self.signals = []
         self._ids = count()
-        self.network = Network(self.lab, [self, Invariants()])
+        Network(self.lab, [self, Invariants(), *observers])
         self.network.converge()
 
     def reported(self, event):
@@ -41,9 +41,9 @@ class Bench(Observer):
     def router(self, node):
         return self.network.router(node)
 
-    def start(self, source, destination, mbps=1, max_ms=None, bounds=(), holding=None):
+    def start(self, source, destination, mbps=1, max_ms=None, bounds=(), holding=None, counted=False):
         bounds = bounds_of(round(max_ms * MILLISECOND)) if max_ms is not None else bounds
-        call = Call(f"c{next(self._ids)}", source, destination, round(mbps * MBPS), bounds)
+        call = Call(f"c{next(self._ids)}", source, destination, round(mbps * MBPS), bounds, counted)
         self.network.place(call, holding)
         return call
 

@@ -93,7 +93,7 @@ def test_full_mesh_finds_every_path_within_a_delay_bound(block):
     for seed in range(block, 120 * SCALE, 6):
         random = Random(seed)
         print("seed", seed)
-        path = random.choice(["widest_shortest"])
+        path = random.choice(["widest_shortest", "shortest_delay"])
         bench = Bench(random_hierarchy(seed), plugins={"path": path}, signalling=UNLIMITED)
         break_things(bench, random, faults=seed % 3)
         bench.wait(6)
