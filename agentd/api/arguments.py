@@ -39,7 +39,7 @@ def duration_of(flag: str, amount: Amount | None) -> int | None:
 
 
 def bounds_from(max_delay: Amount | None, max_jitter: Amount | None, max_cost: int | None) -> Bounds:
-    if max_cost is not None and not 0 <= max_cost <= MAX_COST:
+    if max_cost is not None and not (isinstance(max_cost, int) and 0 <= max_cost <= MAX_COST):
         raise InputError(f"--max-cost: {max_cost} is out of range; give a whole number from 0 to {MAX_COST}")
     return bounds_of(duration_of("--max-delay", max_delay), duration_of("--max-jitter", max_jitter), max_cost)
 

@@ -1,6 +1,7 @@
 """Commands about files and plugins, which run nothing."""
 
 import inspect
+import os
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -13,7 +14,7 @@ from agentd.api.loading import load_lab, output_path
 from agentd.config.agent_file import AgentFile, read_agent_file
 from agentd.config.document import Document
 from agentd.config.errors import InputError, warn
-from agentd.config.writing import replacing
+from agentd.config.writing import replacing, unwritable
 from agentd.model.units import seconds
 from agentd.network.build_traffic import offered_load
 from agentd.network.export import exported
@@ -21,7 +22,7 @@ from agentd.network.lab import LabSource
 from agentd.network.lab_file import LabFile
 from agentd.plugin.kinds import DEFAULTS, KINDS
 from agentd.plugin.options import json_schema
-from agentd.plugin.registry import PluginError, Registry
+from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
 
 DEMO = files("agentd.network") / "demo.yaml"
 
@@ -31,9 +32,10 @@ def init(file: PathLike = "lab.yaml") -> dict[str, Any]:
     try:
         with Path(file).open("x", encoding="utf-8") as out:
             out.write(DEMO.read_text("utf-8"))
-    except OSError as error:
-        reason = "it exists already" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{file}: cannot be written ({reason}); choose another name") from None
+    except FileExistsError:
+        raise InputError(f"{Path(file)}: it exists already; choose another name") from None
+    except (OSError, ValueError) as error:
+        raise unwritable(file, error) from None
     return {"file": str(file)}
 
 
@@ -43,6 +45,9 @@ def check(
     """Validates and describes a lab. `export` names a lab file to write, with every link spelt out."""
     loaded = load_lab(lab, settings, seed)
     topology, traffic = loaded.topology, loaded.traffic
+    late = loaded.late_warnings()
+    for warning in late:
+        warn(warning)
     if export is not None:
         path = output_path("--export", export, loaded)
         with replacing(path) as file:
@@ -63,7 +68,7 @@ def check(
         "node_names": list(topology.nodes),
         "group_ports": {group: topology.ports(group) for group in groups},
         "assumed": loaded.assumed,
-        "warnings": loaded.warnings(),
+        "warnings": loaded.warnings() + late,
     }
 
 
@@ -83,8 +88,12 @@ def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
         for name in registry.names(kind):
             try:
                 plugin = registry.find(kind, name)
+                options = json_schema(plugin.Options)
             except PluginError as error:
                 warn(str(error))
+                continue
+            except PLUGIN_FAULTS as fault:
+                warn(f"the options of the {kind} plugin {name!r} cannot be described: {describe_fault(fault)}")
                 continue
             entries.append(
                 {
@@ -92,7 +101,7 @@ def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
                     "default": name == DEFAULTS[kind],
                     "provider": registry.provider(kind, name),
                     "description": inspect.cleandoc(plugin.__doc__ or ""),
-                    "options": json_schema(plugin.Options),
+                    "options": options,
                 }
             )
     return listing
@@ -101,7 +110,7 @@ def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
 def _registry(source: LabSource | None) -> Registry:
     if source is None:
         return Registry()
-    if not isinstance(source, Mapping) and Path(source).is_file():
+    if not isinstance(source, Mapping) and os.path.isfile(source):  # noqa: PTH113 (it takes any text)
         data = Document.read(Path(source)).data
         if isinstance(data, dict) and "listen" in data:
             return read_agent_file(Path(source)).registry

@@ -1,12 +1,14 @@
 """What the commands that read a lab have in common."""
 
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from agentd.api.arguments import PathLike
 from agentd.config.errors import InputError, warn
 from agentd.config.writing import replacing
+from agentd.model.names import quoted
 from agentd.network.call_log import CallLog
 from agentd.network.lab import Lab, LabSource
 
@@ -19,8 +21,12 @@ def load_lab(source: LabSource, settings: Sequence[str], seed: int) -> Lab:
 
 
 def output_path(flag: str, path: PathLike, lab: Lab) -> Path:
-    if Path(path).resolve() in [Path(source).resolve() for source in (lab.document.source, *lab.extra_plugins)]:
-        raise InputError(f"{flag}: {path} is one of the lab's own files; choose another name")
+    if not os.fspath(path) or os.fspath(path).endswith("/"):
+        raise InputError(f"{flag}: {quoted(os.fspath(path))} names no file; give a file's name")
+    for source in (lab.document.source, *lab.extra_plugins):
+        with suppress(OSError, ValueError):
+            if Path(path).samefile(source):
+                raise InputError(f"{flag}: {path} is one of the lab's own files; choose another name")
     return Path(path)
 
 

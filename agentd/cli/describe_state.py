@@ -22,7 +22,7 @@ def lab(lab: dict[str, Any]) -> None:
         f"traffic: {count(lab['flows'], 'flow')}, about {count(lab['calls'], 'call')} in {duration(lab['duration'])}, "
         f"load {lab['load']:.3f}; {count(lab['events'], 'event')}"
     )
-    renames = [line for line in lab["assumed"] if line.startswith("renamed")][MOST_RENAMES:]
+    renames = set([line for line in lab["assumed"] if line.startswith("renamed")][MOST_RENAMES:])
     for line in lab["assumed"]:
         if line not in renames:
             say(f"assumed: {line}")
@@ -198,6 +198,23 @@ def _plugins(rows: Rows) -> None:
     )
 
 
+def _proportions(rows: Rows) -> None:
+    table(
+        ("to", "route", ">share", ">blocking", ">virtual capacity"),
+        (
+            (
+                row["destination"],
+                path(row["path"]),
+                f"{row['share']:.1%}",
+                None if row["blocking"] is None else f"{row['blocking']:.1%}",
+                None if row["virtual_capacity"] is None else f"{row['virtual_capacity']:.1f}",
+            )
+            for row in rows
+        ),
+        empty="no proportions: they need a `proportioning` plugin, and a call from this node",
+    )
+
+
 TOPICS: dict[str, Callable[[Rows], None]] = {
     "neighbors": _neighbors,
     "links": _links,
@@ -205,4 +222,5 @@ TOPICS: dict[str, Callable[[Rows], None]] = {
     "calls": _calls,
     "failures": _failures,
     "plugins": _plugins,
+    "proportions": _proportions,
 }

@@ -1,5 +1,6 @@
 """The program's entry: it turns errors, warnings and signals into lines and exit statuses."""
 
+import io
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number == signal.SIGINT or signal.getsignal(number) is signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a lab's name may not fit the terminal's encoding
     warnings.simplefilter("always", api.AgentdWarning)
     warnings.showwarning = _show_warning
     try:

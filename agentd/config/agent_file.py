@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from agentd.config.address import Address
 from agentd.config.document import Document
+from agentd.config.errors import InputError
 from agentd.config.plugins import load_registry, select
 from agentd.config.settings import (
     DEFAULT_CAPACITY,
@@ -19,7 +20,7 @@ from agentd.config.settings import (
     Shared,
     empty_as,
 )
-from agentd.model.names import DEFAULT_LINK_ID, beneath
+from agentd.model.names import DEFAULT_LINK_ID, first_clash
 from agentd.plugin.host import Choice
 from agentd.plugin.options import Duration, NodeName, Settings, mistake
 from agentd.plugin.registry import Registry
@@ -81,12 +82,14 @@ class AgentFile(Shared):
         for index, link in enumerate(self.links):
             if link.neighbor.lower() == self.node.lower():
                 raise mistake("a node cannot be its own neighbour; name the other end", "links", index, "neighbor")
-            if beneath(link.neighbor, self.node) or beneath(self.node, link.neighbor):
-                both = min(self.node, link.neighbor, key=len)
-                raise mistake(f"{both} would be both a node and a group; rename one", "links", index, "neighbor")
+            if link.address == self.listen:
+                raise mistake("this is the agent's own address; give the neighbour's", "links", index, "address")
             if (link.neighbor, link.id) in seen:
                 raise mistake(f"a second link to {link.neighbor}; give each parallel link its own `id`", "links", index)
             seen.add((link.neighbor, link.id))
+        neighbors = [link.neighbor for link in self.links]
+        if clash := first_clash([self.node, *neighbors]):
+            raise mistake(clash[1], "links", neighbors.index(clash[0]), "neighbor")
         return self
 
 
@@ -99,7 +102,10 @@ class AgentConfig(NamedTuple):
 
 def read_agent_file(path: Path) -> AgentConfig:
     document = Document.read(path)
-    if isinstance(document.data, dict) and "topology" in document.data:
+    if not isinstance(document.data, dict):
+        found = "the file is empty" if document.data is None else "this is not an agent's file"
+        raise InputError(f"{path}:1: {found}; it needs at least `node: A` and `listen: 127.0.0.1:7001`")
+    if "topology" in document.data:
         raise document.error(("topology",), f"this is a lab file; run it with `agentd lab up {path}`")
     file = document.validate(AgentFile)
     registry = load_registry(document, file.extra_plugins)

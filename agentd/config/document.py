@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from agentd.config import yaml_text
 from agentd.config.errors import InputError
+from agentd.config.explaining import explain
 from agentd.model.names import quoted
 from agentd.plugin.options import Location
 
@@ -16,23 +17,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 MOST_MISTAKES = 10
 _KEY_PART = re.compile(r"\.?([^.\[\]=]+)|\[([^\[\]]+)\]")
-_EXPECTED = {
-    "dict": "keys and values, like {key: value}",
-    "model": "keys and values, like {key: value}",
-    "list": "a list, like [a, b]",
-    "tuple": "a list, like [a, b]",
-    "string": "one word",
-    "int": "a whole number, like 4",
-    "float": "a number, like 0.5",
-    "finite": "a number, like 0.5",
-    "bool": "true or false",
-}
-_LIMITS = {
-    "greater_than": "more than",
-    "greater_than_equal": "at least",
-    "less_than": "less than",
-    "less_than_equal": "at most",
-}
+_LISTS = {("links",), ("flows",), ("events",), ("extra_plugins",)}
+_CHOSEN_BY_NAME = re.compile(r"(.*\.)?plugins\.\w+|topology\.generate")
+"""Where a name alone is short for {use: name}."""
 
 
 class Document:
@@ -62,6 +49,9 @@ class Document:
                 return f"{self.source}:{self._lines[where[:end]]}" + (f": {key}" if key else "")
         return f"{self.source}: {key}" if key else self.source
 
+    def is_overridden(self, where: Location) -> bool:
+        return where in self._overrides
+
     def error(self, where: Location, message: str) -> InputError:
         return InputError(f"{self.place(where)}: {message}")
 
@@ -73,51 +63,60 @@ class Document:
             return model.model_validate(data)
         except ValidationError as invalid:
             errors = invalid.errors(include_url=False)
-        lines = list(dict.fromkeys(self._describe(where, data, error) for error in errors[: 50 * MOST_MISTAKES]))
+        described = (self._describe(model, where, data, error) for error in errors[: 50 * MOST_MISTAKES])
+        lines = list(dict.fromkeys(described))
         more = [f"{self.source}: more mistakes follow; mend these first"] if len(lines) > MOST_MISTAKES else []
         raise InputError("\n".join(lines[:MOST_MISTAKES] + more))
 
-    def _describe(self, base: Location, data: Any, error: ErrorDetails) -> str:
+    def _describe(self, model: type[BaseModel], base: Location, data: Any, error: ErrorDetails) -> str:
         where: Location = base
         # Validators turn one value into a range or a list; the place is the value that was written.
         for part in (*error["loc"], *error.get("ctx", {}).get("where", ())):
             if not _has(data, part):
                 break
             where, data = (*where, part), data[part]
-        return f"{self.place(where)}: {_message(error)}"
+        return f"{self.place(where)}: {explain(model, error, data)}"
 
     def override(self, setting: str) -> None:
-        """Applies one `--set KEY=VALUE`."""
+        """Applies one `--set KEY=VALUE`. With no value, it removes the key."""
         key, equals, text = setting.partition("=")
         parts = list(_KEY_PART.finditer(key))
         if not equals or not 0 < len(parts) < yaml_text.MAX_DEPTH or "".join(part[0] for part in parts) != key:
             raise InputError(f"--set {quoted(setting)}: write KEY=VALUE, like plugins.trigger.change=0.2")
         try:
             value, _ = yaml_text.parse(text)
+            value = None if text == "null" else value
+            if value is None and text.strip().startswith("#"):
+                raise ValueError("# starts a comment; put the value in quotes")
             self.data = self._with(self.data, (), [part[1] or part[2] for part in parts], value, setting)
         except (yaml_text.YamlMistake, ValueError) as mistake:
-            raise InputError(f"--set {setting}: {mistake}") from None
+            raise InputError(f"--set {setting[:200]}: {mistake}") from None
 
     def _with(self, data: Any, where: Location, parts: list[str], value: Any, setting: str) -> Any:
         """A copy, because aliases share what they stand for."""
         if not parts:
             self._lines = {place: line for place, line in self._lines.items() if place[: len(where)] != where}
+            self._overrides = {place: flag for place, flag in self._overrides.items() if place[: len(where)] != where}
             self._overrides[where] = setting
             return value
         part = parts[0]
-        if isinstance(data, list):
-            if not (part.isascii() and part.isdigit() and int(part) < len(data)):
-                raise ValueError(f"{format_key(where)} has {len(data)} items; index them from [0]")
-            items = list(data)
-            items[int(part)] = self._with(data[int(part)], (*where, int(part)), parts[1:], value, setting)
+        removing = len(parts) == 1 and not setting.partition("=")[2]
+        if isinstance(data, list) or (data is None and where[-1:] in _LISTS):
+            items = list(data or ())
+            if not re.fullmatch(r"[0-9]{1,9}", part) or int(part) >= len(items):
+                cure = f"index it from [0] to [{len(items) - 1}]" if items else "it is empty, so set all of it"
+                raise ValueError(f"the list {format_key(where)} has no item {quoted(part)}; {cure}")
+            items[int(part)] = self._with(items[int(part)], (*where, int(part)), parts[1:], value, setting)
             return items
         if isinstance(data, str):
-            if where[-2:-1] != ("plugins",):
-                raise ValueError(f"{format_key(where)} is a single value, and has no {quoted(part)}")
+            if not _CHOSEN_BY_NAME.fullmatch(format_key(where)):
+                raise ValueError(f"{format_key(where)} is a single value, and has no {quoted(part)}; set all of it")
             data = {"use": data}
         if data is None and where:
             self._overrides[where] = setting
         data = data or {}
+        if removing and part in data:
+            return {key: item for key, item in data.items() if key != part}
         return {**data, part: self._with(data.get(part), (*where, part), parts[1:], value, setting)}
 
 
@@ -134,23 +133,3 @@ def _has(data: Any, part: str | int) -> bool:
     if isinstance(data, list):
         return isinstance(part, int) and part < len(data)
     return isinstance(data, dict) and part in data
-
-
-def _message(error: ErrorDetails) -> str:
-    kind, given, context = error["type"], error["input"], error.get("ctx", {})
-    if kind == "missing":
-        return f"`{error['loc'][-1]}` is missing; add it"
-    if kind in ("mistake", "value_error"):
-        return str(context.get("message") or context["error"])
-    if kind in _LIMITS:
-        return f"{given} is out of range; it must be {_LIMITS[kind]} {_number(next(iter(context.values())))}"
-    if kind in ("literal_error", "enum"):
-        return f"{quoted(given)} is not a choice; use {context['expected']}"
-    if expected := _EXPECTED.get(kind.partition("_")[0]):
-        found = "nothing" if given is None else quoted(given)
-        return f"expected {expected}, but found {found}"
-    return f"{error['msg']}, but found {quoted(given)}"
-
-
-def _number(limit: object) -> str:
-    return f"{limit:g}" if isinstance(limit, float) else str(limit)

@@ -1,6 +1,7 @@
 """Turns the `plugins` and `extra_plugins` of a file into classes with checked options."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from agentd.config.document import Document
@@ -24,7 +25,10 @@ class Selection(NamedTuple):
 
 
 def extra_sources(document: Document, sources: list[str]) -> list[str]:
-    return [str((document.folder / source).absolute()) if is_file(source) else source for source in sources]
+    def located(source: str) -> str:
+        return str((document.folder / (Path.home() / source[2:] if source.startswith("~/") else source)).absolute())
+
+    return [located(source) if is_file(source) else source for source in sources]
 
 
 def load_registry(document: Document, sources: list[str]) -> Registry:

@@ -17,7 +17,7 @@ _ROUTER = RouterConfig("", ())
 
 def _above_zero(amount: int) -> int:
     if amount <= 0:
-        raise ValueError("it must be more than 0")
+        raise ValueError("0 is too small; give more than 0")
     return amount
 
 
@@ -37,6 +37,8 @@ def _plugin_section(given: Any) -> Any:
     for kind, setting in given.items():
         if kind not in KINDS:
             raise mistake(f"unknown kind of plugin {quoted(kind)}; {suggestion(kind, KINDS)}", kind)
+        if setting is None:
+            continue
         section[kind] = {"use": setting} if isinstance(setting, str) else setting
         if not isinstance(section[kind], dict) or not isinstance(section[kind].get("use", ""), str):
             raise mistake("expected a plugin's name, or {use: name, option: value}", kind)
@@ -51,7 +53,7 @@ def empty_as(empty: Any) -> BeforeValidator:
 Capacity = Annotated[Bandwidth, AfterValidator(_above_zero)]
 Span = Annotated[Duration, AfterValidator(_above_zero)]
 Cost = Annotated[int, Field(ge=0, le=MAX_COST)]
-Priority = Annotated[int, Field(ge=0, lt=2**32)]
+Priority = Annotated[int, Field(ge=0, le=2**32 - 1)]
 LinkId = Annotated[
     str,
     AfterValidator(check_link_id),
@@ -92,7 +94,7 @@ class Timers(Settings):
             raise mistake(
                 f"adverts would expire after {format_duration(self.lifetime)}, before their refresh at "
                 f"{format_duration(self.refresh)}; make `refresh` about half of `lifetime`",
-                "refresh",
+                "refresh" if "refresh" in self.model_fields_set else "lifetime",
             )
         return self
 

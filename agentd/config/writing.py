@@ -1,9 +1,11 @@
 """Writes files so that nothing is lost, and text stays text."""
 
+import errno
 import os
 import re
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -33,18 +35,39 @@ def to_yaml(data: Any) -> str:
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
     """The file changes all at once, and only if the block succeeds. A pipe or a device is written as it is."""
-    direct = os.path.exists(path) and not path.is_file()  # noqa: PTH110 (unlike Path.exists, it takes any text)
-    target = path if direct else path.resolve()
-    draft = target if direct else target.with_name(f".{target.name[:100]}.{os.getpid()}")
     try:
+        present = _writable_status(path)
+        direct = present is not None and not stat.S_ISREG(present.st_mode)
+        target = path if direct else Path(os.path.realpath(path))
+        draft = target if direct else target.with_name(f".{target.name[:50]}.{os.getpid()}")
         file = draft.open("w", encoding="utf-8", newline="")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another path") from None
+    except (OSError, ValueError) as error:
+        raise unwritable(path, error) from None
     try:
         with file:
+            if present is not None and not direct:
+                draft.chmod(stat.S_IMODE(present.st_mode))
             yield file
         if not direct:
             draft.replace(target)
     finally:
         if not direct:
             draft.unlink(missing_ok=True)
+
+
+def unwritable(path: object, error: OSError | ValueError) -> InputError:
+    return InputError(f"{path}: cannot be written ({getattr(error, 'strerror', None) or error}); choose another path")
+
+
+def _writable_status(path: Path) -> os.stat_result | None:
+    """Renaming over a file asks nobody's permission, so ask here."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    if not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    with suppress(OSError):
+        if stat.S_ISREG(status.st_mode) and os.path.samestat(status, os.fstat(1)):
+            raise ValueError("standard output goes there too")
+    return status

@@ -1,6 +1,7 @@
 """Reads YAML into dicts, lists and text exactly as typed (`1.10` is not `1.1`), with a line for each."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ MAX_VALUES = 2_000_000
 
 Lines = dict[Location, int]
 
+_NULLS = ("null", "Null", "NULL")
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels; check the brackets"
+_TOO_MANY = f"more than the limit of {MAX_VALUES:,} values, with aliases expanded; use a smaller file or fewer aliases"
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,6 +55,10 @@ def read_text(path: Path) -> str:
 
 def parse(text: str) -> tuple[Any, Lines]:
     """An empty value is None. This walks the parser's events, so no nesting can exhaust the stack."""
+    # Text copied from a web page is indented with no-break spaces, which YAML takes for letters.
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    if text.count(",") > MAX_VALUES:
+        raise YamlMistake(1, _TOO_MANY)
     builder = _Builder()
     try:
         for event in yaml.parse(text, _Loader):
@@ -66,8 +74,15 @@ def parse(text: str) -> tuple[Any, Lines]:
 
 def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> YamlMistake:
     index = min(error.problem_mark.line if error.problem_mark else 0, max(len(lines) - 1, 0))
-    if lines and "\t" in lines[index]:
+    line = lines[index] if lines else ""
+    if "nesting depth" in str(error.problem):
+        return YamlMistake(index + 1, _TOO_DEEP)
+    if "\t" in line.partition("#")[0].rstrip():
         return YamlMistake(index + 1, "YAML does not allow a tab here; use spaces")
+    if line.startswith("```"):
+        return YamlMistake(index + 1, "this is a Markdown fence; remove the lines with ```")
+    if address := re.search(r"""(?<!["'])\[[0-9A-Fa-f:.]+\]:[0-9]+""", line):
+        return YamlMistake(index + 1, f'an IPv6 address needs quotes; write "{address[0]}"')
     cure = "check the indentation, brackets and quotes"
     if error.context_mark and error.context_mark.line < index:
         cure += f" from line {error.context_mark.line + 1} on"
@@ -98,7 +113,9 @@ class _Builder:
     def take(self, event: Any) -> None:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.ScalarEvent):
-            empty = event.value in ("", "~") and not event.style
+            # As a key or in a list, `null` can only be a name.
+            after_key = bool(self._open) and self._open[-1].key is not None
+            empty = not event.style and (event.value in ("", "~") or (after_key and event.value in _NULLS))
             value: Any = None if empty else event.value
             self._count(line, 1, 0)
             self._put(line, value, 0)
@@ -127,12 +144,9 @@ class _Builder:
     def _count(self, line: int, size: int, height: int) -> None:
         self._values += size
         if self._values > MAX_VALUES:
-            raise YamlMistake(
-                line,
-                f"more than the limit of {MAX_VALUES:,} values, with aliases expanded; use fewer aliases",
-            )
+            raise YamlMistake(line, _TOO_MANY)
         if len(self._open) + height > MAX_DEPTH:
-            raise YamlMistake(line, f"nested deeper than the limit of {MAX_DEPTH} levels; check the brackets")
+            raise YamlMistake(line, _TOO_DEEP)
 
     def _place(self, line: int, value: Any) -> Location:
         """Where the next value goes. A list's item gets its line here; a mapping's got that of its key."""

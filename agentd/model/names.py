@@ -1,6 +1,7 @@
 """A node's name is its address: `A.1.2` is in group `A.1`, inside `A`, inside the root."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -27,6 +28,20 @@ def check_name(text: str) -> Name:
             f"{quoted(text)} is not a name; use letters, digits, _ and -, with dots between groups, like A.1"
         )
     return text
+
+
+def first_clash(nodes: Iterable[Name]) -> tuple[Name, str] | None:
+    """The first node whose name cannot stand beside those before it, and what to do about it."""
+    seen: dict[str, tuple[Name, Name]] = {}
+    for node in nodes:
+        for name in (node, *ancestors(node)[:-1]):
+            twin, owner = seen.setdefault(name.lower(), (name, node))
+            if twin != name:
+                return node, f"{name} and {twin} differ only in case; spell them alike, or rename one"
+            if (name == node) != (name == owner):
+                member = max(node, owner, key=len)
+                return node, f"{name} is both a node and the group of {member}; rename the node, say to {name}.0"
+    return None
 
 
 def check_link_id(text: str) -> str:
@@ -76,8 +91,8 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest right one, or a few to choose from."""
     known = sorted(choices)
     folded = {choice.lower(): choice for choice in known}
-    lower = word.lower()[:MAX_NAME_LENGTH]
-    near = get_close_matches(lower, folded, n=1) or [key for key in folded if lower and lower in key]
+    lower = unicodedata.normalize("NFKC", word[:MAX_NAME_LENGTH]).lower()
+    near = get_close_matches(lower, folded, n=1) or [key for key in folded if len(lower) > 2 and lower in key]
     if near:
         return f"did you mean {folded[near[0]]!r}?"
     if not known:

@@ -19,7 +19,7 @@ MAX_RATE = 10**7
 
 _QUANTITY = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*([^0-9\s]*)\s*")
 _BANDWIDTH_UNIT = re.compile(r"([kmgtp]?)(?:bps|b/s|bits?/s(?:ec)?|bits?)?", re.IGNORECASE)
-_BYTE_UNIT = re.compile(r"[kKmMgGtTpP]?i?(?:B|Bps|B/s|[bB]ytes?(?:/s)?)")
+_BYTE_UNIT = re.compile(r"[kKmMgGtTpP]?i?(?:B|Bps|B/[sS](?:ec)?|[bB]ytes?(?:/s)?)")
 _PREFIXES = {"P": 10**15, "T": 10**12, "G": 10**9, "M": 10**6, "k": 10**3, "": 1}
 _SCALES = {prefix.lower(): scale for prefix, scale in _PREFIXES.items()}
 _TIME_UNITS = {
@@ -40,6 +40,8 @@ def _split(text: str, what: str, example: str) -> tuple[Decimal, str]:
                 f"the comma in {quoted(text)} could mark decimals or thousands; "
                 f"use a point for decimals and no separator, like 1.{example}"
             )
+        if ends := re.fullmatch(r"([0-9][\w.]{0,20}) ?(?:-|–|\.\.| to ) ?([0-9][\w.]{0,20})", text):
+            raise ValueError(f"{quoted(text)} is not {what}; a range, where allowed, is written [{ends[1]}, {ends[2]}]")
         raise ValueError(f"{quoted(text)} is not {what}; write it like {example}")
     number, unit = Decimal(found[1]), found[2]
     if number < 0:

@@ -1,22 +1,26 @@
 """From the `topology` section to a Topology, noting all that was assumed on the way."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from random import Random
+from typing import Any
 
 from agentd.config.document import Document
 from agentd.config.settings import DEFAULT_CAPACITY, DEFAULT_DELAY
-from agentd.model.names import DEFAULT_LINK_ID, Name, ancestors, check_name
+from agentd.model.names import DEFAULT_LINK_ID, Name, check_name, first_clash
 from agentd.model.units import format_bandwidth, format_duration
+from agentd.network.dimensioning import dimensioned
+from agentd.network.generators import GENERATORS
 from agentd.network.grouping import grouped_names
+from agentd.network.imported import Imported
 from agentd.network.lab_file import LinkEntry, LinkValues, TopologySection
-from agentd.network.topohub_import import MICROSECONDS_PER_KM, Imported, import_topohub
-from agentd.network.topology import LabLink, Topology
+from agentd.network.limits import MAX_LINKS, MAX_NODES
+from agentd.network.topohub_import import MICROSECONDS_PER_KM, import_topohub
+from agentd.network.topology import ANY, LabLink, Topology
 from agentd.plugin.options import Location
 from agentd.router.config import LinkConfig
-
-MAX_NODES = 50_000
 
 Values = dict[str, tuple[int, int]]
 _DEFAULTS = {"capacity": DEFAULT_CAPACITY, "delay": DEFAULT_DELAY, "jitter": 0, "cost": 1}
@@ -45,12 +49,17 @@ class TopologyBuilder:
     def build(self) -> Topology:
         if self._section.imported is not None:
             self._import(self._section.imported)
+        elif self._section.generate is not None:
+            self._generate(self._section.generate)
+        # Links beside an import may use the grouped names, and do not change the groups.
+        if self.imported.links:
             self._group()
         self._add_entries()
         self._check_names()
-        if self._section.imported is None:
+        if not self.imported.links:
             self._group()
         self._number_links()
+        self._dimension()
         defaults = {key: (value, value) for key, value in _DEFAULTS.items()} | _given(self._section.defaults)
         self._note_defaults()
         links = [
@@ -69,14 +78,48 @@ class TopologyBuilder:
             self.imported = import_topohub(key)
         except ValueError as error:
             raise self._document.error(where, str(error)) from None
-        for ends, delay in self.imported.links:
-            values = {} if delay is None else {"delay": (delay, delay)}
-            self._drafts.append(_Draft(ends, DEFAULT_LINK_ID, where, values, dict(values)))
+        self._add_imported(where, with_delays=True)
         derived = sum(link.delay is not None for link in self.imported.links)
         self.assumed.append(f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km")
         self.assumed += [f"renamed {label!r} to {name}" for name, label in self.imported.labels.items()]
         if self.imported.demands:
             self.assumed.append(f"{self.imported.demands} demands dropped: traffic comes from `traffic.flows`")
+
+    def _generate(self, setting: dict[str, Any]) -> None:
+        where = ("topology", "generate")
+        options = {key: value for key, value in setting.items() if key != "use"}
+        generator = self._document.validate_part(GENERATORS[setting["use"]], options, where)
+        self._check_size(where, *generator.size())
+        own_delays = self._section.defaults.delay is None
+        if "span" in options and not own_delays:
+            raise self._document.error((*where, "span"), "this and `defaults.delay` both set the delays; keep one")
+        self.imported = generator.generate(Random(f"{self._seed}/topology"))
+        self._add_imported(where, own_delays)
+        if own_delays and self.imported.links[0].delay is not None:
+            self.assumed.append(f"delay of {len(self.imported.links)} links derived from their length")
+
+    def _add_imported(self, where: Location, with_delays: bool) -> None:
+        seen: Counter[frozenset[Name]] = Counter()
+        for ends, delay in self.imported.links:
+            values = {"delay": (delay, delay)} if with_delays and delay is not None else {}
+            self._drafts.append(_Draft(ends, str(seen[frozenset(ends)]), where, values, dict(values)))
+            seen[frozenset(ends)] += 1
+
+    def _check_size(self, where: Location, nodes: int, links: int) -> None:
+        for what, number, limit in (("nodes", nodes, MAX_NODES), ("links", links, MAX_LINKS)):
+            if number > limit:
+                message = f"{number:,} {what} are more than the limit of {limit:,}; use a smaller network"
+                raise self._document.error(where, message)
+
+    def _dimension(self) -> None:
+        if self._section.dimension is None:
+            return
+        capacities = dimensioned([draft.ends for draft in self._drafts], *self._section.dimension)
+        sized = sum("capacity" not in draft.forward for draft in self._drafts)
+        for draft, capacity in zip(self._drafts, capacities, strict=True):
+            for values in (draft.forward, draft.reverse):
+                values.setdefault("capacity", (capacity, capacity))
+        self.assumed.append(f"capacity of {sized} links derived from their load under uniform traffic")
 
     def _group(self) -> None:
         counts = self._section.groups
@@ -93,20 +136,21 @@ class TopologyBuilder:
         self.assumed.append(f"groups derived from the links, and put before the names, as in {self._drafts[0].ends[0]}")
 
     def _add_entries(self) -> None:
-        imported = {frozenset(draft.ends): draft for draft in self._drafts}
-        known = {end for ends in imported for end in ends}
+        imported = {(frozenset(draft.ends), draft.id): draft for draft in self._drafts}
+        known = {end for draft in self._drafts for end in draft.ends}
         for index, entry in enumerate(self._section.links):
             where = ("topology", "links", index)
             one, other = (self._aliases.get(end, end) for end in entry.endpoints)
             if one == other:
                 raise self._document.error((*where, "endpoints"), f"both ends are {one}; a link joins two nodes")
-            draft = imported.pop(frozenset((one, other)), None) if entry.id in (None, DEFAULT_LINK_ID) else None
+            draft = imported.pop((frozenset((one, other)), entry.id or DEFAULT_LINK_ID), None)
             if draft is None:
                 draft = _Draft((one, other), entry.id, where)
                 self._drafts.append(draft)
-            self.assumed += [
-                f"{end} is new: the import has no such node" for end in (one, other) if known and end not in known
-            ]
+            for end in (one, other):
+                if known and end not in known:
+                    known.add(end)
+                    self.assumed.append(f"{end} is new: only `links` has such a node")
             _apply(entry, draft, flipped=draft.ends[0] != one)
 
     def _check_names(self) -> None:
@@ -114,31 +158,23 @@ class TopologyBuilder:
         for draft in self._drafts:
             for end in draft.ends:
                 first_use.setdefault(end, draft.where)
-        if len(first_use) > MAX_NODES:
-            message = f"{len(first_use):,} nodes are more than the limit of {MAX_NODES:,}; use a smaller network"
-            raise self._document.error(("topology", "links"), message)
-        folded: dict[str, Name] = {}
+        self._check_size(("topology", "links"), len(first_use), len(self._drafts))
+        if clash := first_clash(first_use):
+            raise self._document.error(first_use[clash[0]], clash[1])
         for name, where in first_use.items():
-            if (twin := folded.setdefault(name.lower(), name)) != name:
-                raise self._document.error(
-                    where, f"{name} and {twin} differ only in case; spell them alike, or rename one"
-                )
-            for group in ancestors(name):
-                if group in first_use:
-                    raise self._document.error(
-                        where,
-                        f"{group} is both a node and the group of {name}; rename the node, say to {group}.0",
-                    )
+            if name.partition(".")[0] == ANY:
+                raise self._document.error(where, f"`{ANY}` stands for all nodes, so it cannot name one; rename {name}")
 
     def _number_links(self) -> None:
         taken: dict[frozenset[Name], set[str]] = {}
+        numbers: dict[frozenset[Name], Iterator[str]] = defaultdict(lambda: map(str, count()))
         for draft in sorted(self._drafts, key=lambda draft: draft.id is None):
             ids = taken.setdefault(frozenset(draft.ends), set())
             if draft.id in ids:
                 message = f"two links between {' and '.join(draft.ends)} have the id {draft.id}; change one"
                 raise self._document.error((*draft.where, "id"), message)
             if draft.id is None:
-                draft.id = next(str(number) for number in count(len(ids)) if str(number) not in ids)
+                draft.id = next(number for number in numbers[frozenset(draft.ends)] if number not in ids)
             ids.add(draft.id)
 
     def _note_defaults(self) -> None:

@@ -10,6 +10,7 @@ from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.model.units import MAX_DURATION, MAX_RATE, SECOND, format_bandwidth, format_duration
 from agentd.network.lab_file import FlowEntry, TrafficSection
+from agentd.network.limits import MAX_CALLS
 from agentd.network.topology import Topology
 from agentd.network.traffic import Flow, Traffic
 from agentd.plugin.options import Location
@@ -17,8 +18,8 @@ from agentd.plugin.options import Location
 DEFAULT_RATE = 50.0
 """Calls a second: a pace that a lab of processes keeps on a laptop."""
 LEAST_CALLS, MOST_CALLS = 2_000, 100_000
-MOST_SOURCES = 1_000
-"""Fewest hops are averaged over at most this many of a flow's sources."""
+MOST_PAIRS = 1_000_000
+"""Past this many, fewest hops are averaged over an even sample of a flow's sources."""
 FULL_AT = 0.3
 """The default load is what the network holds when this share of further calls finds no room."""
 
@@ -43,7 +44,11 @@ def build_traffic(document: Document, section: TrafficSection, topology: Topolog
     if calls is None and section.duration is None and any(flow.stop is None for flow in flows):
         calls = min(max(LEAST_CALLS, round(sum(flow.erlangs for flow in flows) / 100) * 1000), MOST_CALLS)
         assumed.append(f"traffic.calls defaulted to {calls}")
-    return Traffic(tuple(flows), calls, section.duration, section.warmup)
+    traffic = Traffic(tuple(flows), calls, section.duration, section.warmup)
+    if traffic.expected_calls() - section.warmup > MAX_CALLS:
+        message = f"about {traffic.expected_calls():,} calls are more than the limit of {MAX_CALLS:,}; end it sooner"
+        raise document.error(("traffic", "duration" if section.duration else "flows"), message)
+    return traffic
 
 
 def named_nodes(document: Document, where: Location, names: list[str], topology: Topology) -> list[Name]:
@@ -60,10 +65,14 @@ def offered_load(topology: Topology, flows: list[Flow] | tuple[Flow, ...]) -> fl
 
 
 def _flow(document: Document, where: Location, entry: FlowEntry, topology: Topology) -> Flow:
-    sources = named_nodes(document, (*where, "from"), entry.sources, topology)
-    destinations = named_nodes(document, (*where, "to"), entry.destinations, topology)
-    if len(sources) == 1 and sources == destinations:
-        raise document.error((*where, "to"), f"{sources[0]} would only call itself; name another node")
+    hot_spots = [
+        _hot_spot(document, (*where, "hot_spots", index), pair, topology)
+        for index, pair in enumerate(entry.hot_spots or ())
+    ]
+    if hot_spots:
+        sources = destinations = sorted({node for pair in hot_spots for node in pair})
+    else:
+        sources, destinations = _ends(document, where, entry, topology)
     bounds = (entry.max_delay, entry.max_jitter, entry.max_cost)
     return Flow(
         sources,
@@ -74,7 +83,32 @@ def _flow(document: Document, where: Location, entry: FlowEntry, topology: Topol
         bounds,
         entry.start,
         entry.stop,
+        hot_spots,
+        entry.turn or MAX_DURATION,
     )
+
+
+def _ends(document: Document, where: Location, entry: FlowEntry, topology: Topology) -> tuple[list[Name], list[Name]]:
+    excluded = set(named_nodes(document, (*where, "except"), entry.excluded or [], topology))
+    sources, destinations = (
+        [node for node in named_nodes(document, (*where, key), names, topology) if node not in excluded]
+        for key, names in (("from", entry.sources), ("to", entry.destinations))
+    )
+    if not sources or not destinations:
+        raise document.error((*where, "except"), f"it leaves no node in `{'to' if sources else 'from'}`; name fewer")
+    if len(sources) == 1 and sources == destinations:
+        raise document.error((*where, "to"), f"{sources[0]} would only call itself; name another node")
+    return sources, destinations
+
+
+def _hot_spot(document: Document, where: Location, pair: tuple[str, str], topology: Topology) -> tuple[Name, Name]:
+    try:
+        one, other = map(topology.node, pair)
+    except ValueError as error:
+        raise document.error(where, str(error)) from None
+    if one == other:
+        raise document.error(where, f"{one} would only call itself; name another node")
+    return one, other
 
 
 def _scale(document: Document, topology: Topology, flows: list[Flow], load: float) -> float:
@@ -87,8 +121,13 @@ def _scale(document: Document, topology: Topology, flows: list[Flow], load: floa
 
 def _mean_hops(topology: Topology, flow: Flow) -> float:
     """A pair with no path loads nothing."""
+    if flow.hot_spots:
+        joined = [pair for pair in flow.hot_spots if nx.has_path(topology.graph, *pair)]
+        return sum(len(nx.bidirectional_shortest_path(topology.graph, *pair)) - 1 for pair in joined) / len(
+            flow.hot_spots
+        )
     pairs = hops = 0
-    for source in flow.sources[:: 1 + (len(flow.sources) - 1) // MOST_SOURCES]:
+    for source in flow.sources[:: 1 + (len(flow.sources) * len(topology.nodes) - 1) // MOST_PAIRS]:
         reached = nx.single_source_shortest_path_length(topology.graph, source)
         others = [destination for destination in flow.destinations if destination != source]
         pairs += len(others)

@@ -30,7 +30,8 @@ def exported(lab: Lab, folder: Path) -> str:
     data = {"name": lab.name, **_with_full_names(lab), "topology": topology}
     if lab.extra_plugins:
         data["extra_plugins"] = [
-            f"./{os.path.relpath(source, folder)}" if is_file(source) else source for source in lab.extra_plugins
+            f"./{os.path.relpath(os.path.realpath(source), os.path.realpath(folder))}" if is_file(source) else source
+            for source in lab.extra_plugins
         ]
     return to_yaml(data)
 
@@ -54,16 +55,21 @@ def _with_full_names(lab: Lab) -> dict[str, Any]:
     def full(names: Any) -> Any:
         if isinstance(names, list):
             return [full(name) for name in names]
-        return names if names in topology.groups else topology.aliases.get(names, names)
+        return topology.aliases.get(names, names)
 
-    def entries(items: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
-        return [{key: full(value) if key in keys else value for key, value in item.items()} for item in items]
+    def entry(item: dict[str, Any], *keys: str) -> dict[str, Any]:
+        item = {key: full(value) if key in keys else value for key, value in item.items()}
+        for key in ("link_down", "link_up"):
+            if item.get(key):
+                item[key] = full(item[key][:2]) + item[key][2:]  # the third is the link's id
+        return item
 
     data = {key: value for key, value in lab.document.data.items() if value is not None}
     if "nodes" in data:
-        data["nodes"] = {full(name): entry for name, entry in data["nodes"].items()}
+        data["nodes"] = {full(name): item for name, item in data["nodes"].items()}
     if "events" in data:
-        data["events"] = entries(data["events"], "link_down", "link_up", "node_down", "node_up", "nodes")
+        data["events"] = [entry(event, "node_down", "node_up", "nodes") for event in data["events"]]
     if lab.file.traffic.flows:
-        data["traffic"] = {**data["traffic"], "flows": entries(data["traffic"]["flows"], "from", "to")}
+        flows = [entry(flow, "from", "to", "except", "hot_spots") for flow in data["traffic"]["flows"]]
+        data["traffic"] = {**data["traffic"], "flows": flows}
     return data

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
+from itertools import count
 from string import ascii_lowercase
 
 import networkx as nx
@@ -16,26 +17,28 @@ def grouped_names(links: Iterable[tuple[Name, Name]], counts: Sequence[int]) -> 
     graph: nx.Graph[Name] = nx.Graph(sorted(links))
     if counts[0] > len(graph):
         raise ValueError(f"{len(graph)} nodes cannot make {counts[0]} groups; ask for fewer")
-    return _rename(graph, counts, top=True)
+    # A node keeps its old name as a short one, so no group may take it.
+    taken = {node.partition(".")[0].lower() for node in graph}
+    return _rename(graph, counts, (letters(index).upper() for index in count() if letters(index) not in taken))
 
 
-def _rename(graph: "nx.Graph[Name]", counts: Sequence[int], top: bool) -> dict[Name, Name]:
+def _rename(graph: "nx.Graph[Name]", counts: Sequence[int], labels: Iterable[str]) -> dict[Name, Name]:
     if not counts:
         return {node: node for node in graph}
     names = {}
-    for index, group in enumerate(_split(graph, min(counts[0], len(graph)))):
-        letters = _letters(index).upper() if top else _letters(index)
-        inner = _rename(nx.Graph(graph.subgraph(group)), counts[1:], top=False)
-        names.update({node: f"{letters}.{name}" for node, name in inner.items()})
+    for group, label in zip(_split(graph, min(counts[0], len(graph))), labels, strict=False):
+        inner = _rename(nx.Graph(graph.subgraph(group)), counts[1:], map(letters, count()))
+        names.update({node: f"{label}.{name}" for node, name in inner.items()})
     return names
 
 
-def _letters(index: int) -> str:
+def letters(index: int) -> str:
+    """a to z, then aa."""
     rest, last = divmod(index, len(ascii_lowercase))
-    return (_letters(rest - 1) if rest else "") + ascii_lowercase[last]
+    return (letters(rest - 1) if rest else "") + ascii_lowercase[last]
 
 
-def _split(graph: "nx.Graph[Name]", count: int) -> list[list[Name]]:
+def _split(graph: "nx.Graph[Name]", parts: int) -> list[list[Name]]:
     """Grows regions from seeds that lie far apart, for several first seeds, and keeps the best."""
     nodes = sorted(graph)
 
@@ -45,15 +48,23 @@ def _split(graph: "nx.Graph[Name]", count: int) -> list[list[Name]]:
         return (cut + 1) * sum(len(group) ** 2 for group in groups) ** 2
 
     firsts = nodes[:: max(1, len(nodes) // TRIES)]
-    return sorted(min((_grow(graph, _seeds(graph, nodes, first, count)) for first in firsts), key=badness))
+    best = min((_grow(graph, _seeds(graph, nodes, first, parts)) for first in firsts), key=badness)
+    if max(map(len, best)) > 2 * min(map(len, best)):
+        # Around hubs, a far seed is a leaf that is cut off as soon as its hub is taken.
+        hubs = sorted(nodes, key=lambda node: -graph.degree[node])[:parts]
+        best = min(best, _grow(graph, hubs), key=badness)
+    return sorted(best)
 
 
-def _seeds(graph: "nx.Graph[Name]", nodes: list[Name], first: Name, count: int) -> list[Name]:
+def _seeds(graph: "nx.Graph[Name]", nodes: list[Name], first: Name, parts: int) -> list[Name]:
     seeds = [first]
     nearest = dict.fromkeys(nodes, len(nodes))
-    while len(seeds) < count:
-        for node, hops in nx.single_source_shortest_path_length(graph, seeds[-1]).items():
-            nearest[node] = min(nearest[node], hops)
+    while len(seeds) < parts:
+        ring, hops = {seeds[-1]}, 0
+        while ring:
+            nearest.update(dict.fromkeys(ring, hops))
+            hops += 1
+            ring = {neighbor for node in ring for neighbor in graph[node] if nearest[neighbor] > hops}
         seeds.append(max(nodes, key=nearest.__getitem__))
     return seeds
 

@@ -1,6 +1,7 @@
 """A lab, read and checked: all that the simulator and a live lab start from."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,9 @@ import networkx as nx
 from agentd.config.document import Document
 from agentd.config.errors import InputError
 from agentd.config.plugins import Section, Selection, extra_sources, load_registry, select
+from agentd.config.yaml_text import MAX_DEPTH
 from agentd.model.names import Name, ancestors, suggestion
+from agentd.model.units import format_duration
 from agentd.network import topohub_import
 from agentd.network.build_topology import TopologyBuilder
 from agentd.network.build_traffic import build_traffic, named_nodes
@@ -28,8 +31,7 @@ LabSource = str | os.PathLike[str] | Mapping[str, Any]
 class Lab:
     def __init__(self, source: LabSource, settings: Iterable[str] = (), seed: int = 0) -> None:
         self.document = document = _document(source)
-        for setting in settings:
-            document.override(setting)
+        _override(document, [settings] if isinstance(settings, str) else settings)
         self.file = file = document.validate(LabFile)
         self.seed = seed
         self.name = file.name or Path(document.source).stem
@@ -69,12 +71,28 @@ class Lab:
             for group in self.topology.split_groups()
         ]
 
+    def late_warnings(self) -> list[str]:
+        """Of what is set to begin when the traffic is expected to be over."""
+        end = max(self.traffic.expected_duration(), self.traffic.duration or 0)
+        times: list[tuple[Location, int]] = [
+            (("events", index, "at"), event.at) for index, event in enumerate(self.file.events)
+        ]
+        times += [(("traffic", "flows", index, "start"), flow.start) for index, flow in enumerate(self.traffic.flows)]
+        return [
+            f"{self.document.place(where)}: the last call is expected before this, at {format_duration(end, 1)}; "
+            "make it earlier, or the traffic longer"
+            for where, time in times
+            if time and time >= end
+        ]
+
     def _apply_nodes(self) -> None:
         def depth(key: str) -> int:
             return len(ancestors(self.topology.aliases.get(key, key))) if key != "any" else 0
 
         for key in sorted(self.file.nodes, key=depth):
             entry = self.file.nodes[key]
+            if (full := self.topology.aliases.get(key)) in self.file.nodes:
+                raise self.document.error(("nodes", key), f"{key} and {full} are one node; merge their entries")
             nodes = named_nodes(self.document, ("nodes", key), [key], self.topology)
             if entry.priority is not None:
                 self.priorities.update(dict.fromkeys(nodes, entry.priority))
@@ -114,6 +132,21 @@ class Lab:
             raise self.document.error((*where, action), str(error)) from None
 
 
+def _override(document: Document, settings: Iterable[str]) -> None:
+    for setting in settings:
+        if dotted := re.match(r"nodes\.((?:(?!plugins\.)[\w-]+\.){2,})(priority|plugins)\b", setting):
+            raise InputError(
+                f"--set {setting}: a dotted name needs brackets; write nodes[{dotted[1][:-1]}].{dotted[2]}"
+            )
+        document.override(setting)
+    # A flag for one way to end the run replaces the file's other way.
+    traffic = document.data.get("traffic")
+    if isinstance(traffic, dict) and traffic.get("calls") and traffic.get("duration"):
+        from_file = [key for key in ("calls", "duration") if not document.is_overridden(("traffic", key))]
+        if len(from_file) == 1:
+            document.override(f"traffic.{from_file[0]}=")
+
+
 def _document(source: LabSource) -> Document:
     if isinstance(source, Mapping):
         return Document("lab", _as_text(source))
@@ -126,7 +159,7 @@ def _document(source: LabSource) -> Document:
         if not path.suffix:
             near = suggestion(text, known)
             cure = near if near.startswith("did") else f"{cure} A topohub name looks like topozoo/Abilene."
-        raise InputError(f"{text}: there is no such file or topohub network; {cure}")
+        raise InputError(f"{text[:300] or 'LAB'}: there is no such file or topohub network; {cure}")
     document = Document.read(path)
     if document.data is None:
         raise InputError(f"{path}:1: the file is empty, and needs a `topology`; `agentd init` writes a lab file")
@@ -137,10 +170,12 @@ def _document(source: LabSource) -> Document:
     return document
 
 
-def _as_text(value: Any) -> Any:
+def _as_text(value: Any, depth: int = 0) -> Any:
     """As a file would give it, so that a bare number is refused for its missing unit here too."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"lab: nested deeper than the limit of {MAX_DEPTH} levels; does it hold itself?")
     if isinstance(value, Mapping):
-        return {str(key): _as_text(item) for key, item in value.items()}
+        return {str(key): _as_text(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_as_text(item) for item in value]
+        return [_as_text(item, depth + 1) for item in value]
     return value if value is None else str(value)

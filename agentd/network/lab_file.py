@@ -1,59 +1,23 @@
-"""The lab file as written. `load.py` checks its names against the topology."""
+"""The lab file as written. `lab.py` checks its names against the topology."""
 
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    GetJsonSchemaHandler,
-    WithJsonSchema,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, WithJsonSchema, model_validator
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
 from agentd.config.settings import Capacity, Cost, LinkId, PluginSection, Priority, Shared, Span, empty_as
-from agentd.model.names import quoted
-from agentd.plugin.options import Duration, NodeName, Rate, Settings, mistake
-
-MAX_CALLS = 10**9
-
-Item = TypeVar("Item")
-
-
-class _OneOrMore:
-    """In the JSON Schema, a list's item may stand alone."""
-
-    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
-        several = handler(schema)
-        return {"anyOf": [several.get("items") or several["prefixItems"][0], several]}
+from agentd.model.names import quoted, suggestion
+from agentd.network.field_types import Range, Several
+from agentd.network.generators import GENERATORS
+from agentd.network.limits import MAX_CALLS, MAX_GROUPS
+from agentd.plugin.options import Duration, NodeName, Rate, Settings, json_schema, mistake
 
 
-def _as_range(given: Any) -> Any:
-    if not isinstance(given, list):
-        return [given, given]
-    if len(given) != 2:
-        raise ValueError("a range has two values; write [least, most], or just one value")
-    return given
-
-
-def _ordered(ends: tuple[int, int]) -> tuple[int, int]:
-    if ends[0] > ends[1]:
-        raise ValueError("the range runs backwards; write [least, most]")
-    return ends
-
-
-def _as_list(given: Any) -> Any:
-    if given == []:
-        raise ValueError("the list is empty; give at least one item, or leave the key out")
-    return given if isinstance(given, list) else [given]
-
-
-def _link_ends(*lengths: int) -> BeforeValidator:
+def _two_ends(*lengths: int) -> BeforeValidator:
     def check(given: Any) -> Any:
         if not isinstance(given, list) or len(given) not in lengths:
-            raise ValueError(f"expected the link's two ends, like [A, B], but found {quoted(given)}")
+            raise ValueError(f"expected two ends, like [A, B], but found {quoted(given)}")
         return given
 
     return BeforeValidator(check)
@@ -62,16 +26,38 @@ def _link_ends(*lengths: int) -> BeforeValidator:
 def _group_counts(given: Any) -> Any:
     if given == "file":
         raise ValueError("a topohub network has no groups of its own; give a number, like 4")
-    return _as_list(given)
+    return given
 
 
-Range = Annotated[tuple[Item, Item], BeforeValidator(_as_range), AfterValidator(_ordered), _OneOrMore()]
-Names = Annotated[list[NodeName], BeforeValidator(_as_list), _OneOrMore()]
+def _generator(given: Any) -> Any:
+    setting = {"use": given} if isinstance(given, str) else given
+    if not isinstance(setting, dict) or not isinstance(setting.get("use"), str):
+        raise ValueError(f"expected one of {', '.join(GENERATORS)}, alone or like {{use: grid, rows: 4}}")
+    if setting["use"] not in GENERATORS:
+        raise mistake(
+            f"no generator is named {quoted(setting['use'])}; {suggestion(setting['use'], GENERATORS)}", "use"
+        )
+    return setting
+
+
+class _GeneratorSchema:
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        choices: list[JsonSchemaValue] = [{"enum": list(GENERATORS)}]
+        for name, generator in GENERATORS.items():
+            options = json_schema(generator)
+            properties = {"use": {"const": name}, **options["properties"]}
+            choices.append({**options, "properties": properties, "required": ["use"]})
+        return {"anyOf": choices}
+
+
+Names = Several[NodeName]
 Text = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
-NamedLink = Annotated[list[Text], _link_ends(2, 3)]
+Pair = Annotated[tuple[NodeName, NodeName], _two_ends(2)]
+NamedLink = Annotated[list[Text], _two_ends(2, 3)]
 GroupCounts = Annotated[
-    list[Annotated[int, Field(ge=1)]], Field(max_length=8), BeforeValidator(_group_counts), _OneOrMore()
+    Several[Annotated[int, Field(ge=1, le=MAX_GROUPS)]], Field(max_length=8), BeforeValidator(_group_counts)
 ]
+GeneratorSetting = Annotated[dict[str, Any], BeforeValidator(_generator), _GeneratorSchema()]
 
 
 class LinkValues(Settings):
@@ -86,13 +72,20 @@ class LinkValues(Settings):
 class LinkEntry(LinkValues):
     """A link. To repeat its ends is to add a parallel link, unless that changes an imported one."""
 
-    endpoints: Annotated[tuple[NodeName, NodeName], _link_ends(2)]
+    endpoints: Pair
     id: LinkId | None = None
     """Tells parallel links apart. By default they are numbered from 0."""
     reverse: LinkValues = Field(default_factory=LinkValues)
     """What differs from the second end to the first."""
     up: bool = True
     """False: it starts broken."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_keys(cls, given: Any) -> Any:
+        if isinstance(given, str | list):
+            raise mistake(f"expected a link, like {{endpoints: [A, B]}}, but found {quoted(given)}")
+        return given
 
 
 class TopologySection(Settings):
@@ -101,14 +94,27 @@ class TopologySection(Settings):
     links: Annotated[list[LinkEntry], empty_as([])] = Field(default_factory=list)
     imported: str | None = Field(None, alias="import")
     """The name of a topohub network, like topozoo/Internetmci."""
+    generate: GeneratorSetting | None = None
+    """In place of `import`: a generator's name, or {use: name, option: value}."""
+    dimension: Range[Capacity] | None = None
+    """Sizes links for uniform traffic: the busiest link's capacity, or [the idlest's, the busiest's]."""
     groups: GroupCounts | None = None
     """Splits the network into this many connected groups; [4, 3] splits each of 4 into 3."""
     flat: bool = False
     """Keeps the names, and routes with no hierarchy."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_keys(cls, given: Any) -> Any:
+        if isinstance(given, str | list):
+            raise mistake(f"expected `links:`, `import:` or `generate:` beneath it, but found {quoted(given)}")
+        return given
+
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
-        if not self.links and self.imported is None:
+        if self.imported is not None and self.generate is not None:
+            raise mistake("`import` and `generate` both make the network; keep one", "generate")
+        if not self.links and self.imported is None and self.generate is None:
             raise mistake("there are no links; add `links: [{endpoints: [A, B]}]` or `import: topozoo/Abilene`")
         return self
 
@@ -127,6 +133,12 @@ class FlowEntry(Settings):
     sources: Names = Field(["any"], alias="from")
     """A node, a group, a list of them, or `any`."""
     destinations: Names = Field(["any"], alias="to")
+    excluded: Names | None = Field(None, alias="except")
+    """Nodes or groups that are left out of both `from` and `to`."""
+    hot_spots: Annotated[list[Pair], Field(min_length=1)] | None = None
+    """In place of `from` and `to`: pairs of nodes that call each other, one pair at a time."""
+    turn: Span | None = None
+    """For how long each pair of `hot_spots` is the active one."""
     rate: Rate | None = None
     """Of the whole flow. With `load` it is only a weight, and may be left out."""
     holding: Duration
@@ -142,6 +154,17 @@ class FlowEntry(Settings):
     def _starts_first(self) -> Self:
         if self.stop is not None and self.stop <= self.start:
             raise mistake("the flow stops before it starts; make `stop` later than `start`", "stop")
+        return self
+
+    @model_validator(mode="after")
+    def _ends_given_once(self) -> Self:
+        if self.hot_spots is None:
+            if self.turn is not None:
+                raise mistake("only `hot_spots` take turns; add them, like [[A, B], [C, D]], or remove it", "turn")
+        elif self.model_fields_set & {"sources", "destinations", "excluded"}:
+            raise mistake("these are the flow's ends; remove its `from`, `to` and `except`", "hot_spots")
+        elif len(self.hot_spots) > 1 and self.turn is None:
+            raise mistake("`turn` is missing; say how long each pair is active, like `turn: 10m`", "hot_spots")
         return self
 
 

@@ -4,38 +4,20 @@ import re
 import unicodedata
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
 
 import topohub
 
 from agentd.model.names import Name, quoted, suggestion
+from agentd.network.imported import Imported, ImportedLink
+from agentd.network.topology import ANY
 
 MICROSECONDS_PER_KM = 5
 """Light in fibre."""
-
-_KEY = re.compile(r"[A-Za-z0-9_-]+(/[A-Za-z0-9_-]+)+")
-
-
-class ImportedLink(NamedTuple):
-    ends: tuple[Name, Name]
-    delay: int | None
-
-
-class Imported(NamedTuple):
-    links: list[ImportedLink]
-    labels: dict[Name, str]
-    """The original of each name that had to be changed."""
-    positions: dict[Name, tuple[float, float]]
-    demands: int
 
 
 def known_names() -> list[str]:
     data = Path(topohub.__file__).parent / "data"
     return [path.relative_to(data).with_suffix("").as_posix() for path in data.rglob("*.json")]
-
-
-def looks_like_name(text: str) -> bool:
-    return bool(_KEY.fullmatch(text))
 
 
 def import_topohub(key: str) -> Imported:
@@ -65,7 +47,7 @@ def safe_names(labels: list[str]) -> list[Name]:
         unaccented = "".join(char for char in unicodedata.normalize("NFKD", label) if not unicodedata.combining(char))
         plain.append(re.sub(r"[^A-Za-z0-9_-]+", "_", unaccented).strip("_")[:60] or "node")
     taken = {name.lower() for name in plain}
-    seen: Counter[str] = Counter()
+    seen = Counter([ANY])
     names = []
     for name in plain:
         unique, folded = name, name.lower()

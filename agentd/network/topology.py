@@ -9,6 +9,8 @@ import networkx as nx
 from agentd.model.names import Name, ancestors, beneath, quoted, suggestion
 from agentd.router.config import LinkConfig
 
+ANY = "any"
+
 
 class LabLink(NamedTuple):
     """Each direction as its tail is configured."""
@@ -73,7 +75,7 @@ class Topology:
             return self.groups[name]
         if self.aliases.get(name, name) in self.outgoing:
             return [self.node(name)]
-        if name == "any":
+        if name == ANY:
             return list(self.nodes)
         known = [*self.nodes, *self.groups, *self.aliases]
         raise ValueError(f"there is no node or group {quoted(name)}; {suggestion(name, known)}")

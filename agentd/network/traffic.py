@@ -24,12 +24,18 @@ class Flow(NamedTuple):
     bounds: tuple[Range | None, ...] = ()
     start: int = 0
     stop: int | None = None
+    hot_spots: Sequence[tuple[Name, Name]] = ()
+    """If there are any, the calls run both ways between one pair after another, each for a `turn`."""
+    turn: int = MAX_DURATION
 
     @property
     def erlangs(self) -> float:
         return self.rate * self.holding / SECOND
 
-    def pair(self, random: Random) -> tuple[Name, Name]:
+    def pair(self, random: Random, time: int = 0) -> tuple[Name, Name]:
+        if self.hot_spots:
+            one, other = self.hot_spots[(time - self.start) // self.turn % len(self.hot_spots)]
+            return (one, other) if random.getrandbits(1) else (other, one)
         while True:
             source, destination = random.choice(self.sources), random.choice(self.destinations)
             if source != destination:
@@ -91,7 +97,7 @@ def arrivals(traffic: Traffic, seed: int, id_prefix: str = "") -> Iterator[Arriv
         if traffic.duration is not None and number > 0 and time >= counting_from + traffic.duration:
             return
         flow, random = traffic.flows[index], randoms[index]
-        source, destination = flow.pair(random)
+        source, destination = flow.pair(random, time)
         holding = min(max(1, round(random.expovariate(1) * flow.holding)), MAX_DURATION) if flow.holding else 0
         bandwidth, *bounds = (ends and random.randint(*ends) for ends in chain([flow.bandwidth], flow.bounds))
         assert bandwidth is not None

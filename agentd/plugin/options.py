@@ -34,11 +34,16 @@ class Settings(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
                 if key not in known:
-                    cure = suggestion(str(key), known)
-                    if ":" in str(key):
-                        cure = "put a space after the colon."
-                    raise mistake(f"unknown key {quoted(key)}; {cure}", key)
+                    raise mistake(f"unknown key {quoted(key)}; {_cure(str(key), given[key], known)}", key)
         return given
+
+
+def _cure(key: str, value: object, known: list[str]) -> str:
+    if ":" in key or "=" in key:
+        return "write `key: value`, with a space after the colon."
+    if value is None and key[:1].isdigit():
+        return "a comma ends the value before it, so write decimals with a point, and a range in [brackets]."
+    return suggestion(key, known) if known else "there are no options here, so remove it."
 
 
 def _quantity(parse: Callable[[str], float], example: str) -> BeforeValidator:
@@ -81,11 +86,11 @@ class _SchemaWithUnits(GenerateJsonSchema):
         if described.get("default") is None:
             described.pop("default", None)
         else:
-            described["default"] = _with_unit(described["default"], described)
+            described["default"] = with_unit(described["default"], described)
         return described
 
 
-def _with_unit(value: Any, described: JsonSchemaValue) -> Any:
+def with_unit(value: Any, described: JsonSchemaValue) -> Any:
     for choice in (described, *described.get("anyOf", ())):
         if choice.get("format") in _FORMATS and isinstance(value, int):
             return _FORMATS[choice["format"]](value)
@@ -101,4 +106,4 @@ def as_written(settings: Settings) -> dict[str, Any]:
     """Every value, the defaults too, as a file would have it."""
     properties = json_schema(type(settings))["properties"]
     values = settings.model_dump(mode="json", by_alias=True, fallback=str)
-    return {key: _with_unit(value, properties.get(key, {})) for key, value in values.items()}
+    return {key: with_unit(value, properties.get(key, {})) for key, value in values.items()}

@@ -44,16 +44,34 @@ class Registry:
         self._modules: list[object] = []
         self.broken: list[str] = []
         """Installed packages that failed to load. They matter only to someone who asks for their plugins."""
-        entries = importlib.metadata.entry_points(group=hooks.PROJECT)
-        for entry in sorted(entries, key=lambda entry: entry.value):
-            provider = entry.dist.name if entry.dist else entry.value
+        seen = set()
+        # One by one, because `entry_points()` fails as a whole on any package's malformed metadata.
+        for package in importlib.metadata.distributions():
+            provider = "with no name"
+            try:
+                if f"[{hooks.PROJECT}]" not in (package.read_text("entry_points.txt") or ""):
+                    continue
+                provider = package.name or provider
+                if provider not in seen:  # a copy further down the path is not the one that would be imported
+                    seen.add(provider)
+                    self._add_package(package, provider)
+            except PLUGIN_FAULTS as fault:
+                self._note_broken(provider, fault)
+
+    def _add_package(self, package: importlib.metadata.Distribution, provider: str) -> None:
+        for entry in package.entry_points.select(group=hooks.PROJECT):
             try:
                 self._register(entry.load(), provider)
             except PLUGIN_FAULTS as fault:
-                self.broken.append(f"the package {provider} failed to load: {describe_fault(fault)}")
+                self._note_broken(provider, fault)
+
+    def _note_broken(self, provider: str, fault: BaseException) -> None:
+        self.broken.append(f"the package {provider} failed to load: {describe_fault(fault)}")
 
     def add(self, source: str) -> None:
         """Loads a module by name, or a file by its path. The user asked for it, so any fault is an error."""
+        if not is_file(source) and not all(part.isidentifier() for part in source.split(".")):
+            raise PluginError(f"{quoted(source)} is not a module's name; write one like my.plugins, or ./mine.py")
         try:
             module = _load_file(Path(source)) if is_file(source) else importlib.import_module(source)
             offered = self._register(module, source)
@@ -81,7 +99,7 @@ class Registry:
             )
         if len(offers) > 1:
             raise PluginError(
-                f"{' and '.join(offer.provider for offer in offers)} both offer the {kind} plugin {name!r}; "
+                f"{' and '.join(sorted(offer.provider for offer in offers))} both offer the {kind} plugin {name!r}; "
                 "rename or remove one"
             )
         provider, found = offers[0]
@@ -121,6 +139,13 @@ def _offers(module: object) -> dict[tuple[str, str], object]:
     except pluggy.PluginValidationError:
         wrong = next(hook.name for hook in manager.get_hookcallers(module) or () if not hook.has_spec())
         raise PluginError(f"there is no hook named {wrong}; {suggestion(wrong, _HOOKS)}") from None
+    for name, _ in inspect.getmembers(module, inspect.isfunction):
+        if (
+            name.startswith(f"{hooks.PROJECT}_")
+            and name not in _HOOKS
+            and not manager.parse_hookimpl_opts(module, name)
+        ):
+            raise PluginError(f"there is no hook named {name}; {suggestion(name, _HOOKS)}")
     offers: dict[tuple[str, str], object] = {}
     for hook, kind in _HOOKS.items():
         caller = getattr(manager.hook, hook)
@@ -162,6 +187,6 @@ def describe_fault(fault: BaseException) -> str:
     if isinstance(fault, PluginError):
         return str(fault)
     text = " ".join(f"{type(fault).__name__}: {fault}".split())
-    ours = (str(Path(__file__).parent), str(Path(importlib.__file__).parent), "<")
+    ours = (str(Path(__file__).parent), *(str(Path(str(tool.__file__)).parent) for tool in (importlib, pluggy)), "<")
     frames = [frame for frame in traceback.extract_tb(fault.__traceback__) if not frame.filename.startswith(ours)]
     return f"{text} ({frames[-1].filename}:{frames[-1].lineno})" if frames else text

@@ -1,0 +1,20 @@
+"""A network that was imported or generated, before the lab file's own values are laid over it."""
+
+from typing import NamedTuple
+
+from agentd.model.names import Name
+
+Point = tuple[float, float]
+
+
+class ImportedLink(NamedTuple):
+    ends: tuple[Name, Name]
+    delay: int | None = None
+
+
+class Imported(NamedTuple):
+    links: list[ImportedLink]
+    labels: dict[Name, str]
+    """The original of each name that had to be changed."""
+    positions: dict[Name, Point]
+    demands: int = 0
