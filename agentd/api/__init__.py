@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from agentd.api.agents import call_release, call_setup, call_watch, connect, show
+    from agentd.api.drawing import draw
     from agentd.api.files import check, init, plugins, schema
     from agentd.api.labs import demo, lab_down, lab_link, lab_load, lab_node, lab_run, lab_status, lab_up
     from agentd.api.running import run
@@ -38,6 +39,7 @@ __all__ = [
     "check",
     "connect",
     "demo",
+    "draw",
     "init",
     "lab_down",
     "lab_link",
@@ -57,6 +59,7 @@ __all__ = [
 # Imported on first use, so that an agent never loads the simulator, nor a controller networkx.
 _HOMES = {
     "agentd.api.agents": "call_release call_setup call_watch connect show",
+    "agentd.api.drawing": "draw",
     "agentd.api.files": "check init plugins schema",
     "agentd.api.labs": "demo lab_down lab_link lab_load lab_node lab_run lab_status lab_up",
     "agentd.api.running": "run",

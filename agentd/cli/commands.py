@@ -1,6 +1,7 @@
 """The top-level commands."""
 
 import json
+import shlex
 import time
 from functools import partial
 from importlib.metadata import version
@@ -59,7 +60,7 @@ def demo(settings: Settings = None, seed: Seed = 0, calls: Calls = None, as_json
 @app.command()
 def init(file: Annotated[str, Argument(metavar="[FILE]")] = "lab.yaml", as_json: Json = False) -> None:
     """Write the demo's lab file, commented, to edit."""
-    report(as_json, partial(api.init, file), lambda _: say(f"wrote {file}; try `agentd simulate {file}`"))
+    report(as_json, partial(api.init, file), lambda _: say(f"wrote {file}; try `agentd simulate {shlex.quote(file)}`"))
 
 
 @app.command()
@@ -76,6 +77,20 @@ def check(
         partial(api.check, lab, settings=settings or (), seed=seed, export=export),
         describe_state.lab,
     )
+
+
+@app.command()
+def draw(
+    lab: Lab,
+    out: Annotated[str, Option(metavar="FILE", help="Ends in .svg or .png.")],
+    view: Annotated[str | None, Option(metavar="NODE", help="Show what this node sees of the network.")] = None,
+    settings: Settings = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Draw a map of a lab, with its groups and leaders."""
+    work = partial(api.draw, lab, out, view=view, settings=settings or (), seed=seed)
+    report(as_json, work, lambda drawn: say(f"wrote {drawn['file']}"))
 
 
 @app.command()
