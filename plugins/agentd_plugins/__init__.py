@@ -27,17 +27,20 @@ def agentd_aggregation() -> dict[str, str]:
 
 @hookimpl
 def agentd_trigger() -> dict[str, str]:
-    return _classes("trigger", "threshold", "never")
+    return _classes("trigger", "threshold", "equal_class", "exponential_class", "periodic", "never")
 
 
 @hookimpl
 def agentd_path() -> dict[str, str]:
-    return _classes("path", "widest_shortest", "shortest_delay")
+    return _classes("path", "widest_shortest", "static", "randomized", "shortest_delay", "jaffe", "exact")
 
 
 @hookimpl
 def agentd_proportioning() -> dict[str, str]:
-    return {"none": f"{__name__}.proportioning.none:NoProportioning"}
+    return {
+        "none": f"{__name__}.proportioning.none:NoProportioning",
+        **_classes("proportioning", "vlm", "vpm", "vpe", "fixed"),
+    }
 
 
 @hookimpl
@@ -50,4 +53,4 @@ def agentd_crankback() -> dict[str, str]:
 
 @hookimpl
 def agentd_admission() -> dict[str, str]:
-    return _classes("admission", "capacity")
+    return _classes("admission", "capacity", "trunk_reservation")

@@ -1,73 +1,22 @@
 """Apostolopoulos §2.3."""
 
-from heapq import heappop, heappush
-from random import Random
-
-from agentd.model.qos import UNLIMITED
-from agentd.plugin import HOPS, Edge, Path, Query, Route, Vertex, View, within_bounds
-
-
-class WidestShortest(Path):
-    """Among the routes with enough advertised bandwidth, the widest of those with fewest hops."""
-
-    def route(self, view: View, query: Query) -> Route | None:
-        onward = _equal_paths(view, query)
-        return within_bounds(view, query, _walk(onward, query.source, self.random) if onward else None)
+from agentd.maths.equal_paths import equal_paths, walk
+from agentd.maths.hop_table import HopTable
+from agentd.maths.search import Edges
+from agentd.plugin import Query, View
+from agentd_plugins.path.precomputed import PrecomputedPath
+from agentd_plugins.path.tables import widest_shortest_in
 
 
-def _equal_paths(view: View, query: Query) -> dict[Vertex, list[Edge]]:
-    """The edges of all the widest of the shortest paths, by their tails."""
-    bandwidth, avoid, targets = query.bandwidth, query.avoid, query.targets
-    hops = {query.source: 0}
-    widths: dict[Vertex, int] = {}
-    ways_in: dict[Vertex, list[Edge]] = {query.source: []}
-    queue = [(0, -UNLIMITED, query.source)]
-    reached: list[Vertex] = []
-    best = None
-    while queue:
-        distance, negated, vertex = heappop(queue)
-        if best is not None and (distance, negated) > best:
-            break
-        if vertex in widths:
-            continue
-        widths[vertex] = width = -negated
-        if vertex in targets:
-            best = (distance, negated)
-            reached.append(vertex)
-            continue
-        for edge in view.out(vertex):
-            free, head = edge.bandwidth, edge.head
-            if free < bandwidth or (avoid and edge.id in avoid):
-                continue
-            further = distance + edge.metrics[HOPS]
-            known = hops.get(head)
-            if known is None or further < known:
-                hops[head], ways_in[head] = further, [edge]
-            elif further == known:
-                ways_in[head].append(edge)
-            else:
-                continue
-            heappush(queue, (further, -free if free < width else negated, head))
+class WidestShortest(PrecomputedPath):
+    """Among the routes with enough advertised bandwidth, the widest of those with fewest hops.
 
-    # A path is among the widest if none of its edges is narrower than they are, even where it
-    # reaches some vertex on the way by less than the widest way there.
-    onward: dict[Vertex, list[Edge]] = {}
-    widest = widths[reached[0]] if reached else 0
-    for vertex in reached:
-        for edge in ways_in[vertex]:
-            if edge.bandwidth >= widest and widths[edge.tail] >= widest:
-                if edge.tail not in onward:
-                    onward[edge.tail] = []
-                    reached.append(edge.tail)
-                onward[edge.tail].append(edge)
-    return onward
+    Where equal routes fork, it takes a link with a chance in proportion to its bandwidth.
+    """
 
+    def select(self, table: HopTable, query: Query) -> Edges | None:
+        return widest_shortest_in(table, query, self.random)
 
-def _walk(onward: dict[Vertex, list[Edge]], vertex: Vertex, random: Random) -> tuple[Edge, ...]:
-    """At each fork, takes an edge with a chance in proportion to its bandwidth."""
-    edges = []
-    while forks := onward.get(vertex):
-        edge = forks[0] if len(forks) == 1 else random.choices(forks, [fork.bandwidth for fork in forks])[0]
-        edges.append(edge)
-        vertex = edge.head
-    return tuple(edges)
+    def search(self, view: View, query: Query) -> Edges | None:
+        onward = equal_paths(view, query.source, query.targets, query.bandwidth, query.avoid)
+        return None if onward is None else walk(onward, query.source, self.random)
