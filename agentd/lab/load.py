@@ -134,14 +134,14 @@ class _Load:
         return microseconds(time.monotonic() - self._start)
 
     def _run_until(self, time: int) -> int:
-        """Returns the time of the last event that it applied, or 0."""
+        """Returns when it applied its last event, which on a busy machine is later than planned, or 0."""
         applied = 0
         while self._events and self._events[0].at <= time:
             event = self._events.popleft()
             self._sleep_until(event.at)
             self._totals()
             event.apply(self._running)
-            applied = max(event.at, 1)
+            applied = max(self._now(), 1)
         self._sleep_until(time)
         return applied
 

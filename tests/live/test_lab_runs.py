@@ -23,7 +23,6 @@ def test_one_lab_blocks_alike_simulated_and_live(state, tmp_path):
     lab = write_lab(tmp_path / "lab.yaml", ["A.1 A.2", "A.2 B.1"], traffic=traffic)
     simulated = ask("simulate", lab, "--seed", 3, "--calls", tmp_path / "simulated.csv")
     live = ask("lab", "run", lab, "--seed", 3, "--calls", tmp_path / "live.csv")
-    print(f"blocking: simulated {simulated['blocking']}, live {live['blocking']}")
     assert len(offered(tmp_path / "live.csv")) == 500
     assert offered(tmp_path / "live.csv") == offered(tmp_path / "simulated.csv")
     assert 0.1 < simulated["blocking"] < 0.5

@@ -8,6 +8,7 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 
+from agentd.api.agents import TOPICS
 from agentd.daemon.transport import CHANNEL_OPTIONS
 from tests.live.agents import SQUARE, Agents
 from tests.live.labs import ask
@@ -83,6 +84,13 @@ def test_failures_give_the_link_the_cause_and_what_was_advertised(square):
     assert ("blocked", "wide", "bandwidth", "B > D", 10 * MBPS, None) in failures("A")
     table = run_agentd("show", "failures", square["B"].address).stdout
     assert re.search(r"crankback +detour +A +D +5Mbps +bandwidth +B > D +10Mbps +3Mbps", table)
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_every_topic_can_be_shown_to_people(square, topic):
+    done = run_agentd("show", topic, square["A"].address)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.strip()
 
 
 def test_health_and_reflection(square):
