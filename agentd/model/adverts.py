@@ -76,4 +76,4 @@ class Advert(NamedTuple):
         """A total order. Content breaks a tie, alike at every node, so that one copy wins everywhere."""
         if self.version != other.version:
             return self.version > other.version
-        return self.body != other.body and repr(self.body) > repr(other.body)
+        return self.body is not other.body and self.body != other.body and repr(self.body) > repr(other.body)

@@ -7,8 +7,8 @@ from agentd.model.adverts import Advert, AdvertKey, NodeState
 from agentd.model.names import Name
 from agentd.router.timers import Timer, Timers
 
-Listener = Callable[[int, AdvertKey, int, bool], None]
-"""Takes the time, the node or part that changed, the level of its scope, and whether the topology did."""
+Listener = Callable[[int, int, bool], None]
+"""Takes the time, the level of the scope in which something changed, and whether the topology did."""
 
 
 @dataclass(slots=True, eq=False)
@@ -22,10 +22,13 @@ class Held:
 class Database:
     """A *part* is a group under one leader. Its key, with no port, also stands for all its variants."""
 
-    def __init__(self, timers: Timers, listener: Listener) -> None:
+    def __init__(self, timers: Timers, top: int, listener: Listener) -> None:
         self.held: dict[AdvertKey, Held] = {}
         self._summaries: dict[Name, dict[Name, dict[Name, Held]]] = {}
         """By group, leader and port, without withdrawals."""
+        self.changed: set[AdvertKey] = set()
+        """The nodes and parts whose adverts have changed since the views last emptied this."""
+        self._top = top
         self._listener = listener
         self._sweep = Timer(timers, self._drop_expired)
 
@@ -47,6 +50,15 @@ class Database:
         self._replace(now, held.advert.key, held.level, held)
         self._sweep.no_later_than(held.expires)
 
+    def renew(self, now: int, held: Held, advert: Advert, expires: int) -> None:
+        """A node's advert gives way to one with the same outline."""
+        held.advert, held.expires = advert, expires
+        if expires < self._sweep.deadline:
+            self._sweep.set(expires)
+        self.changed.add(advert.key)
+        if held.level < self._top:  # nobody summarises the root
+            self._listener(now, held.level, False)
+
     def remove(self, now: int, held: Held) -> None:
         self._replace(now, held.advert.key, held.level, None)
 
@@ -62,7 +74,8 @@ class Database:
         after = self.report(subject)
         if before is not None or after is not None:
             reshaped = before is None or after is None or before.outline != after.outline
-            self._listener(now, subject, level, reshaped)
+            self.changed.add(subject)
+            self._listener(now, level, reshaped)
 
     def _index(self, key: AdvertKey, held: Held | None) -> None:
         leaders = self._summaries.setdefault(key.group, {})

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from agentd.model.adverts import Advert
+from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.messages import BadMessage, Flood
 from agentd.model.units import MILLISECOND
 from agentd.router import variants
@@ -19,12 +19,29 @@ class Flooding:
         self._node = node
         self._database = database
         self._disputes = disputes
+        self._own = AdvertKey(node.name)
+        self._floods = node.outbox.floods
 
     def receive(self, now: int, link: Link, flood: Flood) -> None:
+        """Nearly every advert only renews a node's bandwidths. That case is done here, at half the cost."""
+        advert, lifetime, _ = flood
+        key, version, body = advert
+        held = self._database.held.get(key)
+        if held is None or key.group or lifetime <= HOP_AGE or held.level < link.level:
+            return self._receive_any(now, link, flood, held)
+        _, old_version, old_body = held.advert
+        if version == old_version and body is old_body:
+            return None
+        if version <= old_version or not body or not old_body or body.outline != old_body.outline or key == self._own:
+            return self._receive_any(now, link, flood, held)
+        lifetime -= HOP_AGE
+        self._database.renew(now, held, advert, now + lifetime)
+        if onward := link.onward.get(held.level) or self._node.onward(held.level, link):
+            self._floods.append((onward, Flood(advert, lifetime)))
+        return None
+
+    def _receive_any(self, now: int, link: Link, flood: Flood, held: Held | None) -> None:
         advert = flood.advert
-        held = self._database.held.get(advert.key)
-        if held is not None and held.advert is advert and flood.distance >= held.distance:
-            return  # the common case in the simulator, where routers share the object
         level = self._node.levels.of_advert(advert.key) if held is None else held.level
         if level is None or level < link.level:
             raise BadMessage(f"the advert of {advert.key.group or advert.key.writer} is outside its scope")
@@ -67,23 +84,22 @@ class Flooding:
         self._database.store(now, new)
         for held in displaced:
             self._database.remove(now, held)
-        self._send(now, new, [link for link in self._node.links_within[new.level] if link is not came_by])
+        self._send(now, new, self._node.onward(new.level, came_by))
 
     def _send(self, now: int, held: Held, links: list[Link]) -> None:
         lifetime = held.expires - now
         if not links or lifetime <= 0:
             return
-        floods = self._node.outbox.floods
         if not variants.is_steered(held.advert):
-            floods.append((links, Flood(held.advert, lifetime)))
+            self._floods.append((links, Flood(held.advert, lifetime)))
             return
         for link in links:
             distance = variants.distance_over(self._node, held, link)
             if distance is not None:
-                floods.append(([link], Flood(held.advert, lifetime, distance)))
+                self._floods.append(([link], Flood(held.advert, lifetime, distance)))
 
     def _send_back(self, now: int, held: Held, link: Link) -> None:
         """Even into the group that it came from, whose writer may have restarted with its clock set back."""
         if held.expires > now:
             distance = variants.further(held, link) if variants.is_steered(held.advert) else 0
-            self._node.outbox.floods.append(([link], Flood(held.advert, held.expires - now, distance)))
+            self._floods.append(([link], Flood(held.advert, held.expires - now, distance)))

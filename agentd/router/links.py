@@ -30,6 +30,7 @@ class Link:
         "level",
         "metrics",
         "neighbor",
+        "onward",
         "reserved",
         "up",
     )
@@ -43,6 +44,8 @@ class Link:
         self.metrics = config.metrics
         self.up = False
         self.far_leader: Name = ""
+        self.onward: dict[int, list[Link]] = {}
+        """By level, where an advert that came in here last went on to."""
         self.reserved = 0
         self.legs: dict[int, Leg] = {}
         """By reference: the calls that came in over this link, and those that went out."""
@@ -72,7 +75,8 @@ class Link:
         return reference % 2 != self._next_reference % 2
 
     def reserve(self, now: int, change: int) -> None:
-        self._carried, self._carried_until = self.carried(now), now
+        self._carried += self.reserved * (now - self._carried_until)
+        self._carried_until = now
         self.reserved += change
 
     def carried(self, now: int) -> int:

@@ -34,18 +34,21 @@ class Node:
         self.random = Random(f"{seed}/{config.name}/router")
         self.levels = Levels(config.name, config.flat)
         self.links: dict[LinkKey, Link] = {}
-        self.links_within: list[list[Link]] = [[] for _ in self.levels.groups]
-        """For each level, the links that are up and stay inside its group."""
+        self.up_links: list[Link] = []
         self.leaders: list[Name] = [config.name] * self.levels.top
         """For each level but the root, who leads this node's part of the group."""
         self.timers = Timers()
         self.outbox = Outbox()
         self.statistics = Statistics()
 
-    @property
-    def up_links(self) -> list[Link]:
-        return self.links_within[-1]
-
     def sort_links(self) -> None:
-        up = [link for _, link in sorted(self.links.items()) if link.up]
-        self.links_within = [[link for link in up if link.level <= level] for level in range(len(self.levels.groups))]
+        self.up_links = [link for _, link in sorted(self.links.items()) if link.up]
+        for link in self.links.values():
+            link.onward.clear()
+
+    def onward(self, level: int, came_by: Link | None) -> list[Link]:
+        """The other links that are up and stay inside the group at that level."""
+        links = [link for link in self.up_links if link.level <= level and link is not came_by]
+        if came_by is not None:
+            came_by.onward[level] = links
+        return links

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from agentd.model.adverts import AdvertKey
 from agentd.model.calls import Call
 from agentd.model.messages import BadMessage, Connect, Flood, Leader, Message, Release, Setup
 from agentd.model.names import beneath
@@ -46,7 +45,7 @@ class Router:
         self.timers = node.timers
         self.links = node.links
         self.statistics = node.statistics
-        self.database = Database(node.timers, self._database_changed)
+        self.database = Database(node.timers, node.levels.top, self._database_changed)
         self.views = Views(node, self.database, {} if decoded is None else decoded)
         self._writer = Writer(node, self.database, boot, self._rewrite)
         self._flooding = self._writer.flooding
@@ -167,12 +166,10 @@ class Router:
         self._advertiser.topology_changed(now)
         self.election.changed(now, 0, reshaped=True)
 
-    def _database_changed(self, now: int, key: AdvertKey, level: int, reshaped: bool) -> None:
+    def _database_changed(self, now: int, level: int, reshaped: bool) -> None:
         if reshaped:
             self.statistics.topology_changes += 1
             self.views.reshape()
-        else:
-            self.views.revalue(key)
         self.election.changed(now, level, reshaped)
 
     def _rewrite(self, now: int) -> None:

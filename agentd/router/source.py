@@ -184,5 +184,6 @@ class OwnCall:
         if self.state is not CallState.SETUP and self._first.first_route is not None:
             self._first.first_route.ended(now)
         self._timer.clear()
+        del self._timer  # it refers back to us, and a cycle would wait for the collector
         del self._source.calls[self.call.id]
         self._source.node.outbox.events.append(event)

@@ -36,21 +36,15 @@ class Views:
         self._survey: Survey | None = None
         self._kept: dict[tuple[int, bool], _Kept] = {}
         self._stamps = count(1)
+        self._own_changed = False
 
     def reshape(self) -> None:
         self._survey = None
         self._kept.clear()
-
-    def revalue(self, key: AdvertKey) -> None:
-        for kept in self._kept.values():
-            if key in kept.members:
-                kept.stale.add(key)
-                kept.heard = True
+        self._database.changed.clear()
 
     def revalue_own_links(self) -> None:
-        for (_, for_routes), kept in self._kept.items():
-            if for_routes:
-                kept.stale.add(self._own)
+        self._own_changed = True
 
     @property
     def survey(self) -> Survey:
@@ -102,6 +96,8 @@ class Views:
         return tuple(link.edge(link.capacity - link.reserved) for link in self._node.up_links)
 
     def _current(self, level: int, for_routes: bool) -> _Kept:
+        if self._own_changed or self._database.changed:
+            self._note_changes()
         kept = self._kept.get((level, for_routes))
         if kept is None:
             kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
@@ -116,6 +112,16 @@ class Views:
                 kept.view.advertised, kept.heard = kept.view.version, False
             kept.stale.clear()
         return kept
+
+    def _note_changes(self) -> None:
+        for (_, for_routes), kept in self._kept.items():
+            if heard := self._database.changed & kept.members:
+                kept.stale |= heard
+                kept.heard = True
+            if for_routes and self._own_changed:
+                kept.stale.add(self._own)
+        self._database.changed.clear()
+        self._own_changed = False
 
     def _lay_out(self, level: int, for_routes: bool) -> _Kept:
         survey = self.survey

@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from heapq import heappop, heappush
-from typing import Any
+from heapq import heappop
 
 from agentd.config.plugins import Selection
-from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.calls import Call, CallEvent
 from agentd.model.messages import Flood, Leader, Message, Signal
 from agentd.model.names import DEFAULT_LINK_ID, Name
@@ -17,12 +15,13 @@ from agentd.network.result import Meter, Totals
 from agentd.network.topology import LabLink
 from agentd.plugin.host import Host
 from agentd.router.config import LinkConfig, RouterConfig
-from agentd.router.counters import Counters, Sent, read_counters
+from agentd.router.counters import Counters, read_counters
 from agentd.router.crossings import Decoded
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.router.timers import NEVER
+from agentd.sim.schedule import Machine, Schedule, Wire
 from agentd.wire.encode import encode
 
 
@@ -44,37 +43,11 @@ class Observer:
         """As a node goes down."""
 
 
-class Machine:
-    """One life of one node."""
-
-    __slots__ = ("boot", "router", "running", "sent", "wakes_at", "wires")
-
-    def __init__(self, router: Router, boot: int) -> None:
-        self.router = router
-        self.boot = boot
-        self.sent = Sent()
-        self.wires: dict[Link, Wire] = {}
-        self.wakes_at = NEVER
-        self.running = True
-
-
-class Wire:
-    """One direction of one stream. What is on it when it breaks is lost."""
-
-    __slots__ = ("delay", "link", "live", "machine")
-
-    def __init__(self, machine: Machine, link: Link, delay: int) -> None:
-        self.machine = machine
-        self.link = link
-        """The receiver's."""
-        self.delay = delay
-        self.live = True
-
-
 class Network:
-    def __init__(self, lab: Lab, observers: Sequence[Observer] = ()) -> None:
+    def __init__(self, lab: Lab, observers: Sequence[Observer] = (), shortcut: bool = True) -> None:
         self.lab = lab
-        self.now = 0
+        self._schedule = Schedule(shortcut)
+        self.at = self._schedule.at
         self.machines: dict[Name, Machine] = {}
         """Those that are running."""
         self.signals_in_flight = 0
@@ -83,21 +56,22 @@ class Network:
         for observer in observers:
             observer.network = self
         self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
-        self._queue: list[tuple[int, int, Any, Any]] = []
-        self._order = 0
         self._boots = 0
         self._selections = dict(lab.selections)
         self._broken = {link for link in lab.topology.links if not link.up}
         self._streams: dict[LabLink, list[Wire]] = {}
         self._links_at: dict[Name, list[LabLink]] = {node: [] for node in lab.topology.nodes}
         self._decoded: Decoded = {}
-        self._sizes: dict[AdvertKey, tuple[Advert, int]] = {}
         self._meter = Meter()
         for link in lab.topology.links:
             for end in link.ends:
                 self._links_at[end].append(link)
         for node in lab.topology.nodes:
             self.set_node(node, up=True)
+
+    @property
+    def now(self) -> int:
+        return self._schedule.now
 
     def router(self, node: Name) -> Router:
         return self.machines[node].router
@@ -107,27 +81,24 @@ class Network:
         far = self.machines.get(link.neighbor)
         return None if far is None else far.router.links[link.id.tail, link.id.label].legs.get(reference)
 
-    def at(self, time: int, action: Callable[[], None]) -> None:
-        self._order += 1
-        heappush(self._queue, (time, self._order, None, action))
-
     def run_until(self, time: int) -> None:
-        queue = self._queue
+        schedule = self._schedule
+        queue = schedule.queue
         while queue and queue[0][0] <= time:
-            self.now, _, wire, item = heappop(queue)
+            schedule.now, schedule.turn, wire, item = heappop(queue)
             if wire is None:
                 item()
                 continue
             if type(item) is not Flood and type(item) is not Leader:
                 self.signals_in_flight -= 1
             if wire.live:
-                wire.machine.router.receive(self.now, wire.link, item)
+                wire.machine.router.receive(schedule.now, wire.link, item)
                 self._collect(wire.machine)
-        self.now = time
+        schedule.now, schedule.turn = time, schedule.order
 
     def run_while(self, condition: Callable[[], object]) -> None:
         while condition():
-            self.run_until(self._queue[0][0])
+            self.run_until(self._schedule.queue[0][0])
 
     def converge(self) -> None:
         """Runs until the slowest link could have brought news, none did, and nobody has any to send."""
@@ -205,6 +176,7 @@ class Network:
 
     def deliver(self, node: Name, sender: Name, message: Message) -> None:
         """Hands a node a message as if its neighbour had sent it."""
+        self._schedule.disturb()
         machine = self.machines[node]
         machine.router.receive(self.now, machine.router.links[sender, DEFAULT_LINK_ID], message)
         self._collect(machine)
@@ -220,6 +192,7 @@ class Network:
     def _open(self, link: LabLink) -> None:
         if link in self._streams or link in self._broken or not all(end in self.machines for end in link.ends):
             return
+        self._schedule.disturb()
         near, far = [self._end(tail, config) for tail, config in link.directions]
         wires = self._streams[link] = []
         for (machine, own), other in ((near, far), (far, near)):
@@ -237,6 +210,7 @@ class Network:
         return machine, machine.router.links[config.key]
 
     def _close(self, link: LabLink, silent: bool) -> None:
+        self._schedule.disturb()
         wires = self._streams.pop(link, [])
         for wire in wires:
             wire.live = False
@@ -264,7 +238,9 @@ class Network:
         router = machine.router
         outbox = router.outbox
         if outbox.floods:
-            self._send_floods(machine)
+            for links, flood in outbox.floods:
+                self._schedule.flood(machine, links, flood)
+            outbox.floods.clear()
         if outbox.signals:
             self._send_signals(machine)
         if outbox.events:
@@ -280,32 +256,10 @@ class Network:
         for watcher in self._watchers:
             watcher.handled(router)
 
-    def _send_floods(self, machine: Machine) -> None:
-        floods, wires, queue, now = machine.router.outbox.floods, machine.wires, self._queue, self.now
-        for links, flood in floods:
-            for link in links:
-                wire = wires[link]
-                self._order += 1
-                heappush(queue, (now + wire.delay, self._order, wire, flood))
-            if type(flood) is Flood:
-                machine.sent.advert_messages += len(links)
-                machine.sent.advert_bytes += len(links) * self._size(flood)
-        floods.clear()
-
-    def _size(self, flood: Flood) -> int:
-        if flood.distance:
-            return len(encode(flood))
-        known = self._sizes.get(flood.advert.key)
-        if known is None or known[0] is not flood.advert:
-            known = self._sizes[flood.advert.key] = flood.advert, len(encode(flood))
-        return known[1]
-
     def _send_signals(self, machine: Machine) -> None:
         signals = machine.router.outbox.signals
         for link, signal, counted in signals:
-            wire = machine.wires[link]
-            self._order += 1
-            heappush(self._queue, (self.now + wire.delay, self._order, wire, signal))
+            self._schedule.send(machine.wires[link], signal)
             machine.sent.signalling_messages[counted] += 1
             machine.sent.signalling_bytes[counted] += len(encode(signal))
             for observer in self._observers:

@@ -23,14 +23,15 @@ def links(text):
 
 
 class Bench(Observer):
-    def __init__(self, topology, seed=0, observers=(), **lab):
+    def __init__(self, topology, seed=0, observers=(), shortcut=True, converge=True, **lab):
         topology = {"links": links(topology)} if isinstance(topology, str) else topology
         self.lab = Lab({"topology": topology, **lab}, seed=seed)
         self.events = []
         self.signals = []
         self._ids = count()
-        Network(self.lab, [self, Invariants(), *observers])
-        self.network.converge()
+        Network(self.lab, [self, Invariants(), *observers], shortcut)
+        if converge:
+            self.network.converge()
 
     def reported(self, event):
         self.events.append(event)
