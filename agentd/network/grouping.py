@@ -48,12 +48,7 @@ def _split(graph: "nx.Graph[Name]", parts: int) -> list[list[Name]]:
         return (cut + 1) * sum(len(group) ** 2 for group in groups) ** 2
 
     firsts = nodes[:: max(1, len(nodes) // TRIES)]
-    best = min((_grow(graph, _seeds(graph, nodes, first, parts)) for first in firsts), key=badness)
-    if max(map(len, best)) > 2 * min(map(len, best)):
-        # Around hubs, a far seed is a leaf that is cut off as soon as its hub is taken.
-        hubs = sorted(nodes, key=lambda node: -graph.degree[node])[:parts]
-        best = min(best, _grow(graph, hubs), key=badness)
-    return sorted(best)
+    return sorted(min((_grow(graph, _seeds(graph, nodes, first, parts)) for first in firsts), key=badness))
 
 
 def _seeds(graph: "nx.Graph[Name]", nodes: list[Name], first: Name, parts: int) -> list[Name]:
@@ -80,7 +75,7 @@ def _grow(graph: "nx.Graph[Name]", seeds: list[Name]) -> list[list[Name]]:
         border = borders[index] = {node: links for node, links in borders[index].items() if node in free}
         if not border:
             continue
-        node = min(border, key=lambda node: (-border[node] / graph.degree[node], node))
+        node = min(border, key=lambda node: (-border[node] / (graph.degree[node] or 1), node))
         free.remove(node)
         groups[index].append(node)
         for neighbor in graph[node]:
