@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli import call_commands, describe_runs, describe_state, lab_commands, progress
+from agentd.cli import call_commands, describe_runs, describe_state, lab_commands, progress, study_commands
 from agentd.cli.options import (
     Agent,
     Bandwidth,
@@ -153,6 +153,9 @@ def trace(
         raise Exit(1)
 
 
+app.command()(study_commands.optimum)
+
+
 @app.command()
 def run(
     config: Annotated[str, Argument(metavar="CONFIG", help="The agent's own file.")],
@@ -195,5 +198,5 @@ def schema(
     which: Annotated[str, Argument(metavar="lab|agent")],
     _: Annotated[bool, Option("--json", hidden=True)] = True,
 ) -> None:
-    """Print the JSON Schema of a lab file or of an agent's file, for editors."""
+    """Print the JSON Schema of a lab's or an agent's file."""
     print(json.dumps(api.schema(which), indent=2))
