@@ -1,11 +1,12 @@
 """Turns the `plugins` and `extra_plugins` of a file into classes with checked options."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from agentd.config.document import Document
 from agentd.config.errors import InputError
+from agentd.model.view import View
 from agentd.plugin.host import Choice
 from agentd.plugin.kinds import DEFAULTS
 from agentd.plugin.options import Location
@@ -52,6 +53,19 @@ def select(
     for kind in section if over else written:
         choices[kind] = _choice(document, (*where, kind), registry, kind, written[kind])
     return Selection(choices, written)
+
+
+def check_network(document: Document, where: Location, choices: Iterable[Choice], network: View) -> None:
+    """Lets the plugins that were chosen at `where` object to a lab's network."""
+    for _, implementation, options in choices:
+        place = (*where, implementation.kind)
+        try:
+            implementation.check_network(options, network)
+        except ValueError as error:
+            below = (getattr(error, "context", None) or {}).get("where", ())
+            raise document.error((*place, *below), str(error)) from None
+        except PLUGIN_FAULTS as fault:
+            raise document.error(place, f"the plugin failed to check its options: {describe_fault(fault)}") from None
 
 
 def _choice(document: Document, where: Location, registry: Registry, kind: str, setting: Mapping[str, Any]) -> Choice:

@@ -11,7 +11,7 @@ import networkx as nx
 
 from agentd.config.document import Document
 from agentd.config.errors import InputError
-from agentd.config.plugins import Section, Selection, extra_sources, load_registry, select
+from agentd.config.plugins import Section, Selection, check_network, extra_sources, load_registry, select
 from agentd.config.yaml_text import MAX_DEPTH
 from agentd.model.names import Name, ancestors, suggestion
 from agentd.model.units import format_duration
@@ -42,7 +42,7 @@ class Lab:
         self.imported = builder.imported
         self.assumed = builder.assumed
         self.priorities = dict.fromkeys(self.topology.nodes, 0)
-        everywhere = select(document, ("plugins",), self.registry, file.plugins)
+        everywhere = self._select(("plugins",), file.plugins)
         self.selections = dict.fromkeys(self.topology.nodes, everywhere)
         self._apply_nodes()
         self.events = self._events()
@@ -98,13 +98,18 @@ class Lab:
                 self.priorities.update(dict.fromkeys(nodes, entry.priority))
             self.selections |= self._lay_over(("nodes", key, "plugins"), entry.plugins, nodes, self.selections)
 
+    def _select(self, where: Location, section: Section, over: Selection | None = None) -> Selection:
+        selection = select(self.document, where, self.registry, section, over)
+        check_network(self.document, where, [selection.choices[kind] for kind in section], self.topology.view)
+        return selection
+
     def _lay_over(
         self, where: Location, section: Section, nodes: Iterable[Name], present: Mapping[Name, Selection]
     ) -> dict[Name, Selection]:
         laid: dict[int, Selection] = {}
         for node in nodes:
             if id(present[node]) not in laid:
-                laid[id(present[node])] = select(self.document, where, self.registry, section, present[node])
+                laid[id(present[node])] = self._select(where, section, present[node])
         return {node: laid[id(present[node])] for node in nodes}
 
     def _events(self) -> list[Event]:

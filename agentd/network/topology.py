@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from agentd.model.edges import Edge, link_id
 from agentd.model.names import Name, ancestors, beneath, quoted, suggestion
+from agentd.model.view import View
 from agentd.router.config import LinkConfig
 
 ANY = "any"
@@ -59,6 +61,14 @@ class Topology:
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from(link.ends for link in self.links if link.up)
         return graph
+
+    @cached_property
+    def view(self) -> View:
+        """Flat and idle, with the links that start broken too."""
+        return View.of(
+            Edge(link_id(tail, head, label), tail, head, capacity, capacity, metrics)
+            for tail, (head, capacity, metrics, label) in self.directions()
+        )
 
     def node(self, name: str) -> Name:
         """Raises ValueError, with the cure, if there is none of that name."""

@@ -21,7 +21,7 @@ from agentd.plugin.kinds import (
     Trigger,
 )
 from agentd.plugin.mesh import MeshAggregation, bypasses
-from agentd.plugin.options import Bandwidth, Duration
+from agentd.plugin.options import Bandwidth, Duration, mistake
 from agentd.plugin.routes import within_bounds
 
 __all__ = [
@@ -63,5 +63,6 @@ __all__ = [
     "arrivals",
     "bypasses",
     "hookimpl",
+    "mistake",
     "within_bounds",
 ]

@@ -31,6 +31,13 @@ class Plugin:
         self.random = random or Random(0)
         """This plugin's own seeded stream: chance drawn elsewhere makes a run impossible to replay."""
 
+    @classmethod
+    def check_network(cls, options: Any, network: View) -> None:
+        """Raise ValueError, or `mistake` with a place among the options, if they do not suit a lab.
+
+        The view has every physical link, up or not. An agent's own file gives no network, and is not checked.
+        """
+
 
 class Reading(NamedTuple):
     """The state of one link, beside what was last advertised for it."""
