@@ -14,7 +14,7 @@ class Exact(Path):
     """
 
     class Options(Path.Options):
-        max_labels: int = Field(20_000, ge=1, le=1_000_000)
+        max_labels: int = Field(5000, ge=1, le=1_000_000)
         """The most partial routes to make for one call. At the cap it takes the route that uses least of the
         tightest bound, if that keeps the others, and else refuses the call."""
 
