@@ -1,7 +1,6 @@
 """Checks a plugin of any kind against its interface, on seeded samples.
 
-def test_it_conforms():
-    check(SmallCalls, largest="2Mbps")
+In a test, it takes one line: `check(SmallCalls, largest="2Mbps")`.
 """
 
 from collections.abc import Callable, Mapping
