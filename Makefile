@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEV_INSTALLED := .venv/.dev-installed
 
-.PHONY: setup dev demo test lint proto check-proto bench clean
+.PHONY: setup dev demo test lint proto check-proto docs bench clean
 
 setup: $(INSTALLED)
 
@@ -38,6 +38,9 @@ proto: dev
 
 check-proto: dev
 	$(BIN)/python proto/generate.py --check
+
+docs: setup
+	$(BIN)/python docs/generate_plugins.py
 
 bench: dev
 	$(BIN)/python -m benchmarks
