@@ -33,6 +33,8 @@ class Nonsense(Exception):
 
 def _integer(value: object, what: str, least: int, most: int) -> int:
     """Takes numpy's integers too; a float would fail only later, on the wire."""
+    if type(value) is int and least <= value <= most:
+        return value
     try:
         number = index(value)  # type: ignore[arg-type]
     except TypeError:

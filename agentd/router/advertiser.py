@@ -49,7 +49,7 @@ class Advertiser:
         link.due = next_due(self._node, self._reading(now, link))
         if link.due <= now:
             self.send(now)
-        else:
+        elif link.due != NEVER:
             self._trigger.no_later_than(link.due)
 
     def send(self, now: int) -> None:
@@ -57,8 +57,8 @@ class Advertiser:
         links = node.up_links
         self._topology.clear()
         for link in links:
-            link.last_value = node.plugins.ask("trigger", answers.value, self._reading(now, link))
-            link.last_free = link.free
+            reading = self._reading(now, link)
+            link.last_free, link.last_value = reading.free, node.plugins.ask("trigger", answers.value, reading)
         self._last_sent = now
         state = NodeState(
             node.config.priority,
@@ -72,7 +72,9 @@ class Advertiser:
             self._trigger.no_later_than(link.due)
 
     def _reading(self, now: int, link: Link) -> Reading:
-        return Reading(now, link.free, link.capacity, link.last_free, link.last_value, self._last_sent)
+        return Reading(
+            now, link.capacity - link.reserved, link.capacity, link.last_free, link.last_value, self._last_sent
+        )
 
     def _send_topology(self, now: int) -> None:
         self._last_reshaped = now

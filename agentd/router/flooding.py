@@ -37,7 +37,7 @@ class Flooding:
         lifetime -= HOP_AGE
         self._database.renew(now, held, advert, now + lifetime)
         if onward := link.onward.get(held.level) or self._node.onward(held.level, link):
-            self._floods.append((onward, Flood(advert, lifetime)))
+            self._floods.append((onward, tuple.__new__(Flood, (advert, lifetime, 0))))
         return None
 
     def _receive_any(self, now: int, link: Link, flood: Flood, held: Held | None) -> None:

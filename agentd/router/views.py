@@ -23,6 +23,8 @@ class _Kept:
         self.out: dict[Vertex, Sequence[Edge]] = {}
         self.view = View(self.out)
         self.stale = set(members)
+        self.unfiltered: set[AdvertKey] = set()
+        """Nodes whose links are all in the view, so that their adverts can be used as they are."""
         self.heard = True
         self.fewest_hops: Mapping[Vertex, float] | None = None
 
@@ -93,7 +95,7 @@ class Views:
         return known
 
     def _own_links(self) -> tuple[Edge, ...]:
-        return tuple(link.edge(link.capacity - link.reserved) for link in self._node.up_links)
+        return tuple([link.edge(link.capacity - link.reserved) for link in self._node.up_links])
 
     def _current(self, level: int, for_routes: bool) -> _Kept:
         if self._own_changed or self._database.changed:
@@ -138,12 +140,14 @@ class Views:
         return kept
 
     def _read_node(self, kept: _Kept, key: AdvertKey, exact: bool) -> None:
-        report = None if exact else self._database.report(key)
-        if report is not None and report.link_ids <= kept.links:
-            kept.out[key.writer] = report.links
-        else:
-            links = self._own_links() if report is None else report.links
-            kept.out[key.writer] = tuple(edge for edge in links if edge.id in kept.links)
+        report = None if exact else self._database.held[key].advert.body
+        links = self._own_links() if report is None else report.links
+        if key not in kept.unfiltered:
+            usable = tuple(edge for edge in links if edge.id in kept.links)
+            if len(usable) == len(links):
+                kept.unfiltered.add(key)
+            links = usable
+        kept.out[key.writer] = links
 
     def _read_part(self, kept: _Kept, part: AdvertKey) -> None:
         newest = self._database.report(part)

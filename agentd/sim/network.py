@@ -22,7 +22,7 @@ from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.router.timers import NEVER
 from agentd.sim.schedule import Machine, Schedule, Wire
-from agentd.wire.encode import encode
+from agentd.wire.sizes import signal_size
 
 
 class Observer:
@@ -31,7 +31,7 @@ class Observer:
     network: "Network"
 
     def handled(self, router: Router) -> None:
-        """After each input to a router."""
+        """After each input to a router that could change its reservations."""
 
     def signalled(self, link: Link, signal: Signal) -> None:
         """As a signal leaves over `link`."""
@@ -55,6 +55,7 @@ class Network:
         self._observers = observers
         for observer in observers:
             observer.network = self
+        self._listeners = [one for one in observers if type(one).signalled is not Observer.signalled]
         self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
         self._boots = 0
         self._selections = dict(lab.selections)
@@ -89,11 +90,22 @@ class Network:
             if wire is None:
                 item()
                 continue
-            if type(item) is not Flood and type(item) is not Leader:
-                self.signals_in_flight -= 1
-            if wire.live:
-                wire.machine.router.receive(schedule.now, wire.link, item)
-                self._collect(wire.machine)
+            machine = wire.machine
+            if type(item) is not Flood:
+                self.signals_in_flight -= type(item) is not Leader
+                if wire.live:
+                    machine.router.receive(schedule.now, wire.link, item)
+                    self._collect(machine)
+            elif wire.live:
+                # An advert leads to adverts and timers only, and there are dozens for each call.
+                router = machine.router
+                router.flooding.receive(schedule.now, wire.link, item)
+                if floods := router.outbox.floods:
+                    for links, flood in floods:
+                        schedule.flood(machine, links, flood)
+                    floods.clear()
+                if router.timers.deadline < machine.wakes_at:
+                    self._collect(machine)
         schedule.now, schedule.turn = time, schedule.order
 
     def run_while(self, condition: Callable[[], object]) -> None:
@@ -261,8 +273,8 @@ class Network:
         for link, signal, counted in signals:
             self._schedule.send(machine.wires[link], signal)
             machine.sent.signalling_messages[counted] += 1
-            machine.sent.signalling_bytes[counted] += len(encode(signal))
-            for observer in self._observers:
+            machine.sent.signalling_bytes[counted] += signal_size(signal)
+            for observer in self._listeners:
                 observer.signalled(link, signal)
         self.signals_in_flight += len(signals)
         signals.clear()

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from agentd.model.calls import CallEvent, Cause
+from agentd.model.calls import CallEvent, CallState, Cause
 from agentd.model.names import Name
 from agentd.network.call_log import CallLog
 from agentd.network.lab import Lab
@@ -62,8 +62,25 @@ def simulate(
         if report is not None and arrival.number % REPORT_EVERY == 0:
             report(ledger.progress(arrival.time))
     ledger.mark(network.now, network.totals())
-    network.run_while(lambda: ledger.open or not network.signalling_settled)
+    _wind_down(network, ledger, last_event=start + max((event.at for event in lab.events), default=0))
     if check:
         check_settled(network)
     result = ledger.result(network.totals(), network.reserved(), feasible if oracle else None)
     return result | {"predictions": judge.result()} if oracle else result
+
+
+def _wind_down(network: Network, ledger: Ledger, last_event: int) -> None:
+    """Calls need not run their course, which may be months of adverts, once nothing can happen to them."""
+
+    def restless() -> bool:
+        calls = (own for machine in network.machines.values() for own in machine.router.calls.values())
+        return (
+            network.now < last_event
+            or not network.signalling_settled
+            or any(own.state is not CallState.ESTABLISHED for own in calls)
+        )
+
+    network.run_while(lambda: ledger.open and restless())
+    for arrival in list(ledger.open.values()):
+        network.release(arrival.call)
+    network.run_while(lambda: not network.signalling_settled)

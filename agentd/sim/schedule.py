@@ -12,7 +12,7 @@ from agentd.router.flooding import HOP_AGE
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.router.timers import NEVER
-from agentd.wire.encode import encode
+from agentd.wire.sizes import flood_size
 
 Entry = tuple[int, int, Any, Any]
 """The time, a number that keeps the order, and a wire with its message, or None with an action."""
@@ -54,7 +54,7 @@ class _Wave:
 
     def __init__(self, now: int, sender: Machine, flood: Flood) -> None:
         self.advert: Advert = flood.advert
-        self.size = len(encode(flood))
+        self.size = flood_size(flood)
         self.started = now
         self.expires = NEVER
         self.reaches = {sender: now}
@@ -95,7 +95,7 @@ class Schedule:
         if wave is None or wave.advert is not flood.advert:
             wave = self._new_wave(sender, flood, wave)
             if wave is None:
-                sent.advert_bytes += len(links) * len(encode(flood))
+                sent.advert_bytes += len(links) * flood_size(flood)
                 self._send_to_all(sender, links, flood)
                 return
         sent.advert_bytes += len(links) * wave.size

@@ -16,7 +16,7 @@ from agentd.model.qos import HOPS, UNLIMITED, ZERO, Bounds, Metrics, Qos, Stretc
 from agentd.model.units import MAX_DURATION
 from agentd.plugin.answers import Nonsense, checked_interior
 from agentd.wire import peer_pb2 as pb
-from agentd.wire.encode import BOUNDED, CAUSES, KINDS
+from agentd.wire.encode import CAUSES, KINDS
 
 _CAUSES = {number: cause for cause, number in CAUSES.items()}
 _KINDS = {number: kind for kind, number in KINDS.items()}
@@ -108,8 +108,7 @@ def _setup(setup: pb.Setup) -> Setup:
 
 
 def _bounds(bounds: pb.Bounds) -> Bounds:
-    amounts = (_amount(getattr(bounds, field)) if bounds.HasField(field) else None for field in BOUNDED)
-    return bounds_of(*amounts)
+    return bounds_of(**{field.name: _amount(amount) for field, amount in bounds.ListFields()})
 
 
 def _dtl(dtl: pb.Dtl) -> Dtl:

@@ -8,11 +8,10 @@ from agentd.model.dtl import Step
 from agentd.model.edges import Edge, EdgeKind
 from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name
-from agentd.model.qos import Bounds, Qos
+from agentd.model.qos import METRIC_NAMES, Bounds, Qos
 from agentd.wire import peer_pb2 as pb
 
 PROTOCOL_VERSION = 1
-BOUNDED = ("delay", "jitter", "cost")
 CAUSES: Mapping[Cause, pb.Block.Cause.ValueType] = {
     cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause
 }
@@ -64,7 +63,7 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
 
 
 def _bounds(out: pb.Bounds, bounds: Bounds) -> None:
-    for field, bound in zip(BOUNDED, bounds, strict=False):
+    for field, bound in zip(METRIC_NAMES, bounds, strict=False):
         if bound is not None:
             setattr(out, field, bound)
 

@@ -15,4 +15,3 @@ traffic:
   flows:
     - {from: B, to: T, rate: 1/h, holding: 300d, bandwidth: 1Mbps, stop: 1ms}
     - {from: S, to: T, rate: 5/s, holding: 1s, bandwidth: 1Mbps, start: 1s}
-timers: {refresh: 100d, lifetime: 200d}
