@@ -83,8 +83,10 @@ class Election:
         handover, summariser = self._handovers[level], self._summarisers[level]
         settle = self._node.config.settle
         if leads and not self._in_office[level] and not (led and handover.running):
-            # A summary that still stands in must not be left stale while we wait.
-            handover.set(now if summariser.written else now + settle)
+            # A node starts out leading all its groups, and cannot know better at one level until the
+            # level below has written. But a summary that still stands in must not be left stale.
+            waits = 0 if summariser.written else level + 1 if led else 1
+            handover.set(now + waits * settle)
         elif led and not leads:
             self._in_office[level] = False
             summariser.pause()
