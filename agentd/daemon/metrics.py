@@ -3,7 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -11,12 +11,14 @@ from prometheus_client.registry import Collector
 
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import SETUP_BUCKETS
-from agentd.daemon.inspection import VERSION, advert_kind, advert_size
+from agentd.daemon.inspection import VERSION, advert_kind, advert_size, proportions
 from agentd.model.calls import CallState, Cause, Change
 
 SCRAPE_PATIENCE = 10.0
+MOST_CANDIDATES = 200
+"""Each is up to three series, and a source may have several for every node of the network."""
 
-Samples = float | Mapping[str, float] | Mapping[tuple[str, str], float]
+Samples = float | Mapping[str, float] | Mapping[tuple[str, str], float] | Mapping[tuple[str, str, str], float]
 _LINK = ("neighbor", "link")
 
 
@@ -38,7 +40,11 @@ class _OnTheLoop(Collector):
         return asyncio.run_coroutine_threadsafe(self._snapshot(), self._loop).result(SCRAPE_PATIENCE)
 
     async def _snapshot(self) -> list[Metric]:
-        return [metric for part in (_calls, _links, _flooding, _plugins, _agent) for metric in part(self._agent)]
+        return [
+            metric
+            for part in (_calls, _links, _flooding, _proportions, _plugins, _agent)
+            for metric in part(self._agent)
+        ]
 
 
 def _filled(family: CounterMetricFamily | GaugeMetricFamily, samples: Samples) -> Metric:
@@ -137,6 +143,23 @@ def _flooding(agent: Agent) -> Iterator[Metric]:
     )
 
 
+def _proportions(agent: Agent) -> Iterator[Metric]:
+    candidates = proportions(agent)
+    destinations = [list(group) for _, group in groupby(candidates, key=lambda one: one.destination)]
+    # A destination with one candidate has nothing to show, so those are the first to be left out.
+    numbered = [pair for group in sorted(destinations, key=lambda group: len(group) == 1) for pair in enumerate(group)]
+    shown = {(one.destination, str(number), " ".join(one.path)): one for number, one in numbered[:MOST_CANDIDATES]}
+    labels = ("destination", "candidate", "path")
+    for name, field, meaning in (
+        ("share_ratio", "share", "The share of calls to a destination that a candidate route is dealt."),
+        ("blocking_ratio", "blocking", "The blocking that the source has seen on a candidate route."),
+        ("virtual_capacity", "virtual_capacity", "A candidate route's virtual capacity, in calls."),
+    ):
+        known = {key: value for key, one in shown.items() if (value := getattr(one, field)) is not None}
+        yield _gauge(f"route_{name}", meaning, known, *labels)
+    yield _gauge("routes_unlisted", "Candidate routes past the limit on series.", len(candidates) - len(shown))
+
+
 def _plugins(agent: Agent) -> Iterator[Metric]:
     usage = [(kind, agent.plugins.total_usage(kind)) for kind in agent.plugins.choices]
     chosen = {(kind, choice.name): 1 for kind, choice in agent.plugins.choices.items()}
@@ -144,6 +167,7 @@ def _plugins(agent: Agent) -> Iterator[Metric]:
     yield _counter("plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind")
     yield _counter("plugin_seconds", "Time spent in a plugin.", {kind: used.time for kind, used in usage}, "kind")
     errors = {kind: used.errors for kind, used in usage}
+    yield _counter("path_computations", "Searches made by the path plugin.", agent.plugins.path_computations)
     yield _counter("plugin_errors", "Questions that the default had to answer instead.", errors, "kind")
 
 
