@@ -34,7 +34,7 @@ class Adaptive(Dealer):
         """Localized trunk reservation ψ: by what fraction routes longer than the shortest are marked down."""
         interval: int = Field(20, ge=1, le=1_000_000)
         """The fewest calls between two changes of the shares. An interval also lasts a mean holding time."""
-        memory: float = Field(50, ge=1, le=1_000_000)
+        memory: float = Field(25, ge=1, le=1_000_000)
         """Over about how many blocked calls a path's or link's counts are smoothed. More is steadier, but slower."""
         floor: float = Field(0.005, ge=1e-6, le=0.5)
         """The least share of a candidate, so that its recovery is noticed."""

@@ -8,9 +8,9 @@ from agentd_plugins.proportioning.meter import Meter
 _MOST_TRIALS = 4
 _LEAST_CALLS = 3
 """In a trial. The gap before a lone call says little of the load."""
-_FASTEST, _SLOWEST = 1 / 8, 1 / 200
+_FASTEST, _SLOWEST = 1 / 3, 1 / 200
 """How much of the past one interval may erase."""
-PRIOR = 1.0
+_PRIOR = 1.0
 """How many blocked calls' worth of trust goes to the guess that this is as good as the source's others."""
 
 
@@ -57,7 +57,7 @@ class Evidence:
     def fit(self, load: float, usual_blocking: float, meter: Meter) -> float:
         """A made-up trial at `load` with the usual blocking stands in for missing counts, and steadies few."""
         trials = [(meter.erlangs(rate), tried) for rate, tried in self._trials]
-        made_up = PRIOR * meter.size
+        made_up = _PRIOR * meter.size
         trials.append((load, made_up / usual_blocking))
         self.capacity = capacity_for_trials(trials, self.blocked + made_up, self.capacity)
         return self.capacity

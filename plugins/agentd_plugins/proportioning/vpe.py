@@ -17,8 +17,8 @@ class Vpe(Adaptive):
     """Counts blocking by path, and evens it out over the shortest paths. A longer one must block less than they do."""
 
     class Options(Adaptive.Options):
-        equalize: Literal["rates", "probabilities"] = "rates"
-        """Whether the shortest paths should each lose as many calls (ebr), or as large a part of theirs (ebp)."""
+        equalize: Literal["probabilities", "rates"] = "probabilities"
+        """Whether the shortest paths should each lose as large a part of their calls (ebp), or as many (ebr)."""
 
     options: Options
 
