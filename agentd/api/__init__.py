@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from agentd.api.labs import demo, lab_down, lab_link, lab_load, lab_node, lab_run, lab_status, lab_up
     from agentd.api.running import run
     from agentd.api.simulation import simulate, trace
+    from agentd.api.studies import optimum
     from agentd.config.errors import AgentdError, AgentdWarning, InputError
     from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall
     from agentd.daemon.records import Call, Event, Outcome
@@ -48,6 +49,7 @@ __all__ = [
     "lab_run",
     "lab_status",
     "lab_up",
+    "optimum",
     "plugins",
     "run",
     "schema",
@@ -64,6 +66,7 @@ _HOMES = {
     "agentd.api.labs": "demo lab_down lab_link lab_load lab_node lab_run lab_status lab_up",
     "agentd.api.running": "run",
     "agentd.api.simulation": "simulate trace",
+    "agentd.api.studies": "optimum",
     "agentd.config.errors": "AgentdError AgentdWarning InputError",
     "agentd.daemon.client": "AgentUnavailable Client NoSuchCall",
     "agentd.daemon.records": "Call Event Outcome",

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli import call_commands, describe_runs, describe_state, lab_commands, progress
+from agentd.cli import call_commands, describe_runs, describe_state, lab_commands, progress, study_commands
 from agentd.cli.options import (
     Agent,
     Bandwidth,
@@ -151,6 +151,9 @@ def trace(
     )
     if not report(as_json, work, partial(describe_runs.trace, destination=destination))["established"]:
         raise Exit(1)
+
+
+app.command()(study_commands.optimum)
 
 
 @app.command()
