@@ -43,7 +43,7 @@ docs: setup
 	$(BIN)/python docs/generate_plugins.py
 
 bench: dev
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
 	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .import_linter_cache dist
