@@ -79,9 +79,7 @@ def main() -> None:
         "end to end, noise": end_to_end(),
     }
     print(f"{'':<33}{'':>11}{'in vain, for calls':>24}{'predictions':>16}")
-    print(
-        f"{'calls':<21}{'predictor':<12}{'established':>11}{'established':>14}{'blocked':>10}{'true':>8}{'false':>8}   gain   loss"
-    )
+    print(f"{'calls':<21}{'predictor':<12}established   established   blocked    true   false   gain   loss")
     for name, labs in cases.items():
         for predictor in PREDICTORS:
             sums, judged = measure(labs, predictor)

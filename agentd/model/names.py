@@ -67,14 +67,6 @@ def beneath(name: Name, group: Name) -> bool:
     return not group or name.startswith(group + ".")
 
 
-def common_group(one: Name, other: Name) -> Name:
-    """The innermost group that holds both nodes."""
-    group = parent(one)
-    while not beneath(other, group):
-        group = parent(group)
-    return group
-
-
 def child_towards(group: Name, name: Name) -> Name:
     """The child of `group` that is, or holds, `name`."""
     end = name.find(".", len(group) + 1)

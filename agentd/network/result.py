@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from agentd.model.calls import CallEvent, Cause, Change
+from agentd.model.edges import BUNDLE
 from agentd.model.names import Name
 from agentd.model.units import seconds
 from agentd.network.call_log import CallLog
@@ -123,6 +124,11 @@ class Ledger:
         def in_window(key: Any) -> Any:
             return last[key] - first[key]
 
+        # What a source blames on a bundle of parallel links goes to the first of them.
+        bundles = {
+            (tail, link.neighbor): counted(("blocked", tail, link.neighbor, BUNDLE))
+            for tail, link in self._lab.topology.directions()
+        }
         result: Result = {
             "calls": {name: calls[name] for name in names},
             "blocking": _share(calls["blocked"], calls["requested"]),
@@ -153,7 +159,7 @@ class Ledger:
                         1.0,
                         _share(in_window(("carried", tail, *link.key)), link.capacity * seconds(stop - start)),
                     ),
-                    "blocked": counted(("blocked", tail, *link.key)),
+                    "blocked": counted(("blocked", tail, *link.key)) + bundles.pop((tail, link.neighbor), 0),
                 }
                 for tail, link in self._lab.topology.directions()
             ],

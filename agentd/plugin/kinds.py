@@ -186,6 +186,11 @@ class Aggregation(Plugin, ABC):
         noise_variance: float = Field(0, ge=0, le=1000)
         """For studies: an error in the group's delay, whose variance in ms² is this times its mean in ms."""
 
+    @property
+    def follows_widest(self) -> bool:
+        """True if load shows only through the widest bandwidth between ports, which spares the leader work."""
+        return False
+
     @abstractmethod
     def summarise(self, group: View, ports: Sequence[Name]) -> Interior | Variants:
         """A way from port p to port q starts at the vertex p and ends at one of `arrivals(q)`.

@@ -73,6 +73,10 @@ class MeshAggregation(Aggregation, ABC):
     def compact(self, mesh: Mesh, ports: Sequence[Name]) -> Interior | Variants:
         """The summary of a mesh. Its stretch rule, if it needs one, is added afterwards."""
 
+    @property
+    def follows_widest(self) -> bool:
+        return self.options.weights == "mppbca"
+
     def summarise(self, group: View, ports: Sequence[Name]) -> Interior | Variants:
         summary = self.compact(self.mesh(group, ports), ports)
         if self.options.weights != "modified_mppbca":

@@ -1,17 +1,17 @@
 """What a leader measures of its group: the links that leave it, and the ways between its ports."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from statistics import fmean, pvariance
 from typing import NamedTuple
 
 from agentd.maths.search import Tree, by_metric, shortest_tree, widest_tree
-from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, Vertex, arrivals, leaving
+from agentd.model.edges import BUNDLE, Edge, EdgeId, Vertex, arrivals, leaving
 from agentd.model.names import Name
 from agentd.model.qos import ZERO, Metrics
 from agentd.model.view import View
 
-Widths = dict[EdgeId, tuple[int, int]]
-"""A bandwidth and a capacity for each outside link, or for each pair of ports."""
+Widths = dict[Hashable, tuple[int, int]]
+"""A bandwidth and a capacity for each outside link, pair of ports, or crossing."""
 Spread = tuple[Metrics, tuple[float, ...]]
 
 
@@ -33,11 +33,11 @@ class Border(NamedTuple):
 
     def widths(self, view: View) -> Widths:
         """Of each outside link, and of the widest way between each pair of ports."""
-        widths = {edge.id: (edge.bandwidth, edge.capacity) for edge in self.links}
+        widths: Widths = {edge.id: (edge.bandwidth, edge.capacity) for edge in self.links}
         trees = {entry: widest_tree(view, entry) for entry in self.ports}
         for entry, exit_ in self.pairs():
             way = trees[entry].path_to(max(_reached(trees[entry], exit_))[1])
-            widths[EdgeId(EdgeKind.CROSSING, entry, exit_, self.group)] = (
+            widths[entry, exit_] = (
                 min(edge.bandwidth for edge in way),
                 min(edge.capacity for edge in way),
             )

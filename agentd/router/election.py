@@ -10,12 +10,10 @@ from agentd.router.node import Node
 from agentd.router.summaries import Summariser
 from agentd.router.timers import Timer
 from agentd.router.views import Views
-from agentd.router.writer import Writer
+from agentd.router.writer import LINGER, Writer
 
 REVIEW_DELAY = 10 * MILLISECOND
 """One failure arrives as several adverts; waiting this long lets one review see them all."""
-LINGER = 5
-"""A deposed leader's summary stands in for this many times `settle`, and is then withdrawn."""
 
 
 class Election:
@@ -49,8 +47,11 @@ class Election:
                 self._summarisers[around].load_changed(now)
 
     def rewrite(self, now: int) -> None:
-        self._rewrite = True
-        self.changed(now, 0, reshaped=True)
+        if self._unsettled():
+            self._rewrite = True
+            self.changed(now, 0, reshaped=True)
+        else:
+            self._write(now, 0, everything=True)
 
     def announce(self, link: Link) -> None:
         if link.level:
@@ -75,6 +76,9 @@ class Election:
             return
         lowest, self._reshaped_from = self._reshaped_from, self._top
         everything, self._rewrite = self._rewrite, False
+        self._write(now, lowest, everything)
+
+    def _write(self, now: int, lowest: int, everything: bool) -> None:
         for level in range(lowest, self._top):
             if self._in_office[level]:
                 self._summarisers[level].topology_changed(now, everything)

@@ -20,11 +20,22 @@ class Reservations:
         self._views = views
         self._advertiser = advertiser
 
-    def link_for(self, leg: Leg, step: EdgeId) -> Link | None:
-        """The link that a step names. Of a bundle, one that fits: the least in what is bounded, else the widest."""
+    def admit(self, now: int, leg: Leg, step: EdgeId, extra_hops: int) -> tuple[Link | None, Block | None]:
+        """A link that takes the call, or else the likeliest one, if there is any, and why it does not."""
+        if step.head in leg.visited:
+            return None, Block(Cause.NO_ROUTE, step)
+        refused = []
+        for link in self._links_for(leg, step):
+            if (block := self.refusal(now, leg, link, step, extra_hops)) is None:
+                return link, None
+            refused.append((link, block))
+        return refused[0] if refused else (None, Block(Cause.LINK_DOWN, step))
+
+    def _links_for(self, leg: Leg, step: EdgeId) -> list[Link]:
+        """Of a bundle, those that fit come first: the least in what is bounded, and then the widest."""
         if step.label != BUNDLE:
             link = self._node.links.get((step.head, step.label))
-            return link if link is not None and link.up else None
+            return [link] if link is not None and link.up else []
         call = leg.call
 
         def rank(link: Link) -> tuple[bool, float, int]:
@@ -32,7 +43,7 @@ class Reservations:
             used = max((amount / (bound or 0.5) for amount, bound in spent if bound is not None), default=0)
             return link.free < call.bandwidth, used, -link.free
 
-        return min((link for link in self._node.up_links if link.neighbor == step.head), key=rank, default=None)
+        return sorted((link for link in self._node.up_links if link.neighbor == step.head), key=rank)
 
     def refusal(self, now: int, leg: Leg, link: Link, step: EdgeId, extra_hops: int) -> Block | None:
         call, free = leg.call, link.free

@@ -145,11 +145,7 @@ class Signalling:
 
     def _forward(self, now: int, leg: Leg, stack: Stack, extra_hops: int) -> Block | None:
         step = next_step(stack).edge
-        link = self._reservations.link_for(leg, step)
-        if link is None or link.neighbor in leg.visited:
-            block: Block | None = Block(Cause.LINK_DOWN if link is None else Cause.NO_ROUTE, step)
-        else:
-            block = self._reservations.refusal(now, leg, link, step, extra_hops)
+        link, block = self._reservations.admit(now, leg, step, extra_hops)
         if block is not None:
             self._remember(now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link)
             if link is not None:
@@ -174,8 +170,9 @@ class Signalling:
         return None
 
     def _lose_downstream(self, now: int, leg: Leg) -> None:
-        assert leg.step is not None
-        block = Block(Cause.LINK_DOWN, leg.step)
+        assert leg.step is not None and leg.downstream is not None
+        # A new route need only avoid the link itself, not the bundle that it was part of.
+        block = Block(Cause.LINK_DOWN, leg.step if leg.path is None else leg.downstream.id)
         if leg.path is None and leg.chooser is None:
             self._remember(now, FailureKind.CRANKBACK, leg, block)
         self._come_back(now, leg, block, fresh=leg.path is None)

@@ -88,10 +88,10 @@ class OwnCall:
 
     def abandon(self, now: int) -> None:
         leg = self._let_go(now)
-        if self.state is CallState.ESTABLISHED:
-            self._finish(now, CallEvent(Change.RELEASED, self.call))
-        else:
+        if self.state is CallState.SETUP:
             self._refuse(now, leg, Cause.LINK_DOWN)
+        else:
+            self._finish(now, CallEvent(Change.RELEASED, self.call))
 
     def turned_back(self, now: int, block: Block) -> None:
         self._first_route_fared(now, block.edge)
@@ -163,8 +163,10 @@ class OwnCall:
         self._timer.set(deadline if self.state is CallState.SETUP else min(deadline, self._ends))
 
     def _on_timer(self, now: int) -> None:
-        if self.state is not CallState.SETUP and self._ends <= now:
+        if self.state is CallState.ESTABLISHED:
             self.abandon(now)
+        elif self.state is CallState.REROUTING and self._ends <= now:
+            self._refuse(now, self._let_go(now), Cause.LINK_DOWN)
         elif self._leg is None:
             self.attempt(now)
         else:

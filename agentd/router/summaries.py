@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from agentd.model.adverts import AdvertKey, NodeState, Summary
-from agentd.model.edges import EdgeId, EdgeKind
 from agentd.model.interior import Interior, Variants
 from agentd.model.qos import ZERO, Qos
 from agentd.model.units import MILLISECOND
@@ -38,9 +37,7 @@ class Summariser:
         self.written: Summaries = {}
         self._revision = 0
         self._spread: Spread = (ZERO, ())
-        self._widths: Widths = {}
-        self._promised: Widths = {}
-        """What the summary last said of each pair of ports, if for some pair that was less than the widest."""
+        self._watched: Widths = {}
         self._last_sent = self._last_looked = 0
         self._look = Timer(node.timers, self._look_at_load)
 
@@ -102,11 +99,9 @@ class Summariser:
         bodies.update((key, None) for key in self.written if key not in summaries)
         self.written = summaries
         self._writer.publish(now, bodies)
-        self._widths = border.widths(self._views.for_summary(self._level))
-        promised = self._promises(border, summaries)
-        self._promised = promised if any(promised[pair][0] < self._widths[pair][0] for pair in promised) else {}
+        self._watched = self._watch(border, summaries)
         self._last_sent = self._last_looked = now
-        self._look_again(now, self._due(now, self._widths, self._widths, just_sent=True))
+        self._look_again(now, self._due(now, self._watched, just_sent=True))
 
     def _look_at_load(self, now: int) -> None:
         if self._unsettled():
@@ -114,39 +109,39 @@ class Summariser:
             return
         self._last_looked = now
         border = self._border()
-        due = self._due(now, border.widths(self._views.for_summary(self._level)), self._widths)
-        if due <= now or self._promised:
-            # A crossing that stands for one path can fill and empty while the widest way stays as it
-            # was. Unless the trigger hears of that too, an idle group can look full until its refresh.
-            summaries = self._compose(border)
-            if due > now:
-                due = min(due, self._due(now, self._promises(border, summaries), self._promised))
-            if due <= now:
-                self._send(now, border, summaries)
-                return
-        self._look_again(now, due)
+        summaries = {} if self._follows_widest() else self._compose(border)
+        due = self._due(now, self._watch(border, summaries))
+        if due <= now:
+            self._send(now, border, summaries or self._compose(border))
+        else:
+            self._look_again(now, due)
 
     def _look_again(self, now: int, due: int) -> None:
         self._look.clear()
         self._look.no_later_than(max(due, now + self._node.config.summary_interval))
 
-    def _promises(self, border: Border, summaries: Summaries) -> Widths:
-        promised = {}
+    def _follows_widest(self) -> bool:
+        return bool(getattr(self._node.plugins.plugins["aggregation"], "follows_widest", False))
+
+    def _watch(self, border: Border, summaries: Summaries) -> Widths:
+        """The bandwidths that the trigger is asked about."""
+        watched = border.widths(self._views.for_summary(self._level))
+        if self._follows_widest():
+            return watched
+        # A crossing that stands for one path can fill and empty while the widest way stays as it was.
+        # Unless the trigger hears of that too, an idle group refuses calls until its next refresh.
         for key, summary in summaries.items():
             table = table_of(self._node, key, summary)
-            for entry, exit_ in border.pairs():
-                if key.port in ("", entry):
-                    widest = max(table.get((entry, exit_), (summary.interior.default,)))
-                    promised[EdgeId(EdgeKind.CROSSING, entry, exit_, key.group)] = (
-                        widest.bandwidth,
-                        widest.capacity,
-                    )
-        return promised
+            for pair in border.pairs():
+                for way in table.get(pair, (summary.interior.default,)) if key.port in ("", pair[0]) else ():
+                    watched[pair, way.metrics, round(2 * way.stretch)] = way.bandwidth, way.capacity
+        return watched
 
-    def _due(self, now: int, widths: Widths, last: Widths, just_sent: bool = False) -> int:
+    def _due(self, now: int, watched: Widths, just_sent: bool = False) -> int:
+        """A crossing that is new had no bandwidth before, and one that is gone has none now."""
         soonest = NEVER
-        for edge, (width, capacity) in widths.items():
-            before = last.get(edge, (0, 0))[0]
+        for subject, (_, capacity) in (self._watched | watched).items():
+            before, width = (widths.get(subject, (0, 0))[0] for widths in (self._watched, watched))
             reading = Reading(now, width, max(width, capacity), before, before, self._last_sent)
             soonest = min(soonest, next_due(self._node, reading, just_sent))
         return soonest

@@ -150,10 +150,12 @@ class Views:
         kept.out[key.writer] = links
 
     def _read_part(self, kept: _Kept, part: AdvertKey) -> None:
-        newest = self._database.report(part)
+        latest = self._database.newest(part)
+        assert latest is not None
+        _, (boot, _), newest = latest.advert
         assert isinstance(newest, Summary)
         ports = self.survey.members[part].nodes
-        held = self._variants(part, newest)
+        held = self._variants(part, boot, newest)
         for port in ports:
             key, summary = held.get(port) or next(iter(held.values()))
             row = self.decoded(key, summary).starting_at(port)
@@ -169,12 +171,12 @@ class Views:
                 exits.setdefault(edge.tail, []).append(edge)
         kept.out.update((vertex, tuple(edges)) for vertex, edges in exits.items())
 
-    def _variants(self, part: AdvertKey, newest: Summary) -> dict[str, tuple[AdvertKey, Summary]]:
-        """By port, the nearest first. Those that list other ports than the newest are left over."""
+    def _variants(self, part: AdvertKey, boot: int, newest: Summary) -> dict[str, tuple[AdvertKey, Summary]]:
+        """By port, the nearest first. Those with other ports, or from an earlier life, are left over."""
         variants = {}
         for held in sorted(self._database.variants(part), key=nearness):
-            key, _, summary = held.advert
-            if isinstance(summary, Summary) and summary.ports == newest.ports:
+            key, version, summary = held.advert
+            if isinstance(summary, Summary) and (version.boot, summary.ports) == (boot, newest.ports):
                 variants[key.port] = key, summary
         return variants
 

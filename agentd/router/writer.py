@@ -10,6 +10,8 @@ from agentd.router.flooding import Flooding
 from agentd.router.node import Node
 from agentd.router.timers import Timer
 
+LINGER = 5
+"""A deposed leader's summary stands in for this many times `settle`, and is then withdrawn."""
 OVERTAKING_INTERVAL = SECOND
 """Two agents that share a name overtake each other for ever; this keeps that war slow."""
 
@@ -24,17 +26,19 @@ class Writer:
         self._refresh = Timer(node.timers, self.refresh)
         self._overtake = Timer(node.timers, self._overtake_now)
         self._may_overtake_at = 0
-        self._disputed: set[AdvertKey] = set()
+        self._disown = Timer(node.timers, self._withdraw_strays)
+        self._written: set[AdvertKey] = set()
 
     @property
     def pending(self) -> bool:
-        return self._overtake.running
+        return self._overtake.running or self._disown.running
 
     def publish(self, now: int, bodies: Mapping[AdvertKey, NodeState | None]) -> None:
         """All under one version, which makes a summary's variants one generation."""
         self._version = Version(self._version.boot, self._version.counter + 1)
         self._node.statistics.adverts_written += len(bodies)
         for key, body in bodies.items():
+            (self._written.discard if body is None else self._written.add)(key)
             self.flooding.originate(now, Advert(key, self._version, body))
 
     def refresh(self, now: int) -> None:
@@ -51,27 +55,22 @@ class Writer:
         if version >= self._version:
             self._version = Version(version.boot + 1, 0)
             self._warn("that is newer than its own, and overtakes it")
-        if body is None and not self._writes(key):
-            return False
-        self._disputed.add(key)
-        self._overtake.no_later_than(max(now, self._may_overtake_at))
-        return True
+        if key in self._written:
+            self._overtake.no_later_than(max(now, self._may_overtake_at))
+            return True
+        if body is not None:
+            # A summary from our last life stands in, like a deposed leader's, until a new one is written.
+            linger = (LINGER + self._node.levels.top) * self._node.config.settle
+            self._disown.no_later_than(now + max(linger, OVERTAKING_INTERVAL))
+        return False
 
     def _overtake_now(self, now: int) -> None:
         self._may_overtake_at = now + OVERTAKING_INTERVAL
-        disputed, self._disputed = sorted(self._disputed), set()
         self.refresh(now)
-        self.publish(now, {key: self._body(key) for key in disputed if not self._is_current(key)})
 
-    def _body(self, key: AdvertKey) -> NodeState | None:
-        held = self._database.held.get(key)
-        return None if held is None else held.advert.body
-
-    def _writes(self, key: AdvertKey) -> bool:
-        return self._body(key) is not None
-
-    def _is_current(self, key: AdvertKey) -> bool:
-        return self._writes(key) and self._database.held[key].advert.version.boot == self._version.boot
+    def _withdraw_strays(self, now: int) -> None:
+        ours = (key for key, held in self._database.held.items() if key.writer == self._node.name and held.advert.body)
+        self.publish(now, dict.fromkeys(key for key in ours if key not in self._written))
 
     def _warn(self, what: str) -> None:
         self._node.statistics.overtakings += 1

@@ -7,9 +7,9 @@ from heapq import heappop
 from agentd.config.plugins import Selection
 from agentd.model.calls import Call, CallEvent
 from agentd.model.messages import Flood, Leader, Message, Signal
-from agentd.model.names import DEFAULT_LINK_ID, Name
+from agentd.model.names import DEFAULT_LINK_ID, MAX_NAME_PARTS, Name
 from agentd.model.qos import DELAY
-from agentd.model.units import MILLISECOND
+from agentd.model.units import MILLISECOND, MINUTE
 from agentd.network.lab import Lab
 from agentd.network.result import Meter, Totals
 from agentd.network.topology import LabLink
@@ -20,7 +20,6 @@ from agentd.router.crossings import Decoded
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
-from agentd.router.timers import NEVER
 from agentd.sim.schedule import Machine, Schedule, Wire
 from agentd.wire.sizes import signal_size
 
@@ -115,8 +114,11 @@ class Network:
     def converge(self) -> None:
         """Runs until the slowest link could have brought news, none did, and nobody has any to send."""
         slowest = max(config.metrics[DELAY] for _, config in self.lab.topology.directions())
+        timers = self.lab.file.timers
+        # News crosses the network a few times for each level, and each level waits for its leaders.
+        give_up = self.now + timers.dead + 4 * MAX_NAME_PARTS * (timers.settle + len(self.machines) * slowest) + MINUTE
         before = None
-        while True:
+        while self.now < give_up:
             routers = [machine.router for machine in self.machines.values()]
             changes = sum(router.statistics.topology_changes for router in routers)
             busy = self.unnoticed_failures or any(router.pending for router in routers)
@@ -124,6 +126,11 @@ class Network:
                 return
             before = None if busy else changes
             self.run_until(self.now + max(slowest, 5 * MILLISECOND))
+        raise self.lab.document.error(
+            ("timers",),
+            "the network never settles, because adverts expire on their way; "
+            "make `lifetime` exceed `refresh` by the longest delay across it, and 10ms more for each hop",
+        )
 
     @property
     def signalling_settled(self) -> bool:
@@ -241,8 +248,8 @@ class Network:
             self._collect(machine)
 
     def _wake(self, machine: Machine) -> None:
-        if machine.running and machine.wakes_at == self.now:
-            machine.wakes_at = NEVER
+        machine.wakes_at = machine.later_wakes.pop()
+        if machine.running:
             machine.router.tick(self.now)
             self._collect(machine)
 
@@ -263,6 +270,7 @@ class Network:
         if outbox.warnings:
             outbox.warnings.clear()
         if router.timers.deadline < machine.wakes_at:
+            machine.later_wakes.append(machine.wakes_at)
             machine.wakes_at = max(router.timers.deadline, self.now)
             self.at(machine.wakes_at, partial(self._wake, machine))
         for watcher in self._watchers:

@@ -23,7 +23,7 @@ WAVE_MEMORY = 2 * SECOND
 class Machine:
     """One life of one node."""
 
-    __slots__ = ("boot", "router", "running", "sent", "wakes_at", "wires")
+    __slots__ = ("boot", "later_wakes", "router", "running", "sent", "wakes_at", "wires")
 
     def __init__(self, router: Router, boot: int) -> None:
         self.router = router
@@ -31,6 +31,8 @@ class Machine:
         self.sent = Sent()
         self.wires: dict[Link, Wire] = {}
         self.wakes_at = NEVER
+        self.later_wakes: list[int] = []
+        """Those that were queued before an earlier one was needed, the latest first."""
         self.running = True
 
 

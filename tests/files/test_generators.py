@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from agentd import api
-from agentd.model.names import child_towards, common_group
+from agentd.model.names import ancestors, beneath, child_towards
 from agentd.network.generators import GENERATORS
 from tests.files.labs import generated
 
@@ -53,7 +53,7 @@ def test_every_waxman_group_is_connected_with_its_children_and_links(children, l
     topology = generated({"use": "waxman", "children": children, "links": links}, seed).topology
     inside = {group: nx.MultiGraph() for group in ("", *topology.groups)}
     for link in topology.links:
-        group = common_group(*link.ends)
+        group = next(group for group in ancestors(link.ends[0]) if beneath(link.ends[1], group))
         inside[group].add_edge(*(child_towards(group, end) for end in link.ends))
     for group, graph in inside.items():
         level = group.count(".") + bool(group)

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from agentd.config.errors import InputError
 from agentd.model.adverts import MAX_BOOT, Advert, AdvertKey, NodeState, Version
 from agentd.model.messages import BadMessage, Flood
 from agentd.model.units import HOUR, SECOND
@@ -192,3 +193,14 @@ def test_a_swap_rewrites_the_adverts_and_leaves_calls_alone():
     bench.settle()
     assert advertised(bench, "B", "A", "B") == 100 * MBPS
     assert bench.history(call) == ["established"]
+
+
+@pytest.mark.parametrize(("delay", "refresh"), [("50ms", "100ms"), ("1ms", "10ms"), ("500ms", "1s"), ("1h", "30m")])
+def test_refreshes_do_not_keep_a_network_from_converging(delay, refresh):
+    bench = Bench(f"A.1-A.2, A.2-B.1 {delay}", timers={"refresh": refresh, "setup_timeout": "1d"})
+    assert bench.probe("A.1", "B.1").cause is None
+
+
+def test_adverts_that_expire_on_their_way_are_an_error_and_no_hang():
+    with pytest.raises(InputError, match="timers: the network never settles"):
+        Bench("A-B, B-C, C-D, D-E 300ms", timers={"refresh": "100ms", "lifetime": "120ms"})

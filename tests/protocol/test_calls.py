@@ -208,3 +208,20 @@ def test_huge_values_add_up_exactly():
     bench = Bench({"links": entries})
     assert bench.probe("A", "D", bounds=bounds_of(cost=3 * 10**12)).spent[2] == 3 * 10**12
     assert bench.probe("A", "D", bounds=bounds_of(cost=3 * 10**12 - 1)).cause is Cause.NO_ROUTE
+
+
+def test_a_call_without_a_path_is_released_by_its_user_but_dropped_by_its_time():
+    bench = Bench("A-B")
+    kept, timed = bench.call("A", "B").call, bench.call("A", "B", holding=SECOND // 50).call
+    bench.set_link("A", "B", up=False)
+    bench.network.release(kept)
+    bench.wait(0.03)
+    assert (bench.history(kept)[-1], bench.history(timed)[-1]) == ("released", "dropped")
+
+
+def test_the_simulator_keeps_nothing_of_calls_that_have_ended():
+    bench = Bench("A-B")
+    for _ in range(1000):
+        bench.start("A", "B", holding=SECOND // 100)
+        bench.wait(0.1)
+    assert len(bench.network._schedule.queue) < 120

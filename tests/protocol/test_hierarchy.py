@@ -5,6 +5,7 @@ from itertools import pairwise, permutations
 
 import pytest
 
+from agentd import api
 from agentd.model.adverts import Advert, AdvertKey, Version
 from agentd.model.calls import Cause
 from agentd.model.dtl import Step
@@ -12,7 +13,7 @@ from agentd.model.edges import BUNDLE
 from agentd.model.messages import Flood, Setup
 from agentd.model.units import HOUR, SECOND
 from tests.protocol.bench import Bench, links
-from tests.protocol.hierarchies import SCHEMES
+from tests.protocol.hierarchies import SCHEMES, WEIGHTS
 from tests.support import MBPS
 
 THREE_LEVELS = "A.a.1-A.a.2, A.a.2-A.b.1, A.b.1-A.b.2, A.b.2-B.a.1, B.a.1-B.a.2, B.a.2-B.b.1, B.b.1-B.b.2"
@@ -347,3 +348,58 @@ def test_a_hidden_destination_may_need_a_crankback_for_each_port(limit, cause):
         "S", "B.9", max_ms=7
     )
     assert (outcome.cause, outcome.crankbacks) == (cause, 5)
+
+
+@pytest.mark.parametrize("scheme", ["quasi_stars", "source_star"])
+def test_variants_from_a_leaders_earlier_life_do_no_harm(scheme):
+    events = [{"at": "0s", "plugins": {"aggregation": "full_mesh"}}]
+    bench = Bench("S-B.2, B.2-B.1, B.1-T", plugins={"aggregation": scheme}, events=events)
+    bench.call("B.2", "B.1", mbps=100)
+    bench.wait(3)
+    for up in (False, True):
+        for node in ("B.1", "B.2"):
+            bench.network.set_node(node, up)
+        bench.lab.events[0].apply(bench.network) if not up else bench.settle()
+    assert bench.probe("S", "T").cause is None
+
+
+@pytest.mark.parametrize("group", ["B", "G.g.B"])
+def test_a_leader_that_restarts_unnoticed_refuses_no_call(group):
+    bench = Bench(f"S-{group}.1, {group}.1-{group}.2, {group}.2-T, {group}.2-{group}.9")
+    bench.network.set_node(f"{group}.9", False, silent=True)
+    bench.wait(2)
+    bench.network.set_node(f"{group}.9", True)
+    for _ in range(100):
+        assert bench.probe("S", "T").cause is None
+        bench.wait(0.011)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_under_any_weights_an_emptied_group_offers_what_it_first_did(weights):
+    network = "S-B.1, B.1-B.2 1ms 10Mbps, B.1-B.3 10ms, B.3-B.2 10ms, B.2-T"
+    bench = Bench(network, plugins={"aggregation": {"weights": weights}})
+    first = bench.held("S")[AdvertKey("B.3", "B")].interior
+    bench.call("B.1", "B.2", mbps=10, max_ms=2, holding=6 * SECOND)
+    bench.wait(2)
+    bench.call("B.2", "T", mbps=60, holding=2 * SECOND)
+    bench.wait(10)
+    assert bench.held("S")[AdvertKey("B.3", "B")].interior == first
+
+
+BUNDLED = {"aggregation": {"aggregate_links": True}}
+
+
+def test_a_call_whose_link_fails_may_stay_in_its_bundle():
+    bench = Bench("S.1-B.1, B.1-C.1, B.1-C.1, S.1-X, X-Y, Y-Z, Z-C.1", plugins=BUNDLED)
+    call = bench.call("S.1", "C.1").call
+    (used,) = [link for link in bench.router("B.1").links.values() if link.reserved]
+    bench.set_link("B.1", "C.1", False, used.id.label)
+    bench.wait(1)
+    assert bench.router("S.1").calls[call.id].path == ("S.1", "B.1", "C.1")
+
+
+def test_a_full_bundle_is_blamed_like_a_full_link():
+    flow = {"from": "S.1", "to": "C.1", "rate": "1/s", "holding": "20s", "bandwidth": "1Mbps"}
+    topology = {"links": links("S.1-B.1, B.1-C.1 2Mbps, B.1-C.1 2Mbps")}
+    result = api.simulate({"topology": topology, "plugins": BUNDLED, "traffic": {"calls": 100, "flows": [flow]}})
+    assert sum(link["blocked"] for link in result["links"]) == result["calls"]["blocked"] > 50
