@@ -9,7 +9,7 @@ from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bound
 from agentd.daemon.client import AgentUnavailable, Client
 from agentd.daemon.records import as_dict
 from agentd.lab.state import LabState, lab_of, running_lab
-from agentd.model.names import check_name
+from agentd.model.names import check_name, suggestion
 from agentd.model.qos import COST, DELAY, JITTER, bound_on
 from agentd.model.units import seconds
 
@@ -45,7 +45,7 @@ def call_setup(
     with client:
         destination = state.aliases.get(destination, destination) if state else destination
         cost = bound_on(bounds, COST)
-        return as_dict(
+        outcome = as_dict(
             client.setup(
                 destination,
                 bits,
@@ -56,6 +56,9 @@ def call_setup(
                 call_id=call_id,
             )
         )
+    if state and destination not in state.agents:
+        outcome["hint"] = suggestion(destination, [*state.agents, *state.aliases])
+    return outcome
 
 
 def call_release(agent: str, call_id: str, *, lab: PathLike | None = None) -> dict[str, Any]:

@@ -35,5 +35,7 @@ def call_log(path: PathLike | None, lab: Lab) -> Iterator[CallLog | None]:
     if path is None:
         yield None
         return
+    if os.fspath(path).isdigit():
+        raise InputError(f"--calls: this names a CSV file to write; for {path} calls, use --set traffic.calls={path}")
     with replacing(output_path("--calls", path, lab)) as file:
         yield CallLog(file)

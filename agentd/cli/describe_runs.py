@@ -86,8 +86,8 @@ def outcome(outcome: dict[str, Any], destination: str) -> None:
         call = f"call {outcome['id']} " if "id" in outcome else ""
         say(f"{call}established{after}: {path(outcome['path'])}, delay {duration(outcome['delay'])}")
     else:
-        cause = outcome["cause"]
-        say(f"call to {destination} blocked{after} ({cause}): {CAUSES.get(cause, cause)}")
+        cause, hint = outcome["cause"], f"; {outcome['hint']}" if "hint" in outcome else ""
+        say(f"call to {destination} blocked{after} ({cause}): {CAUSES.get(cause, cause)}{hint}")
 
 
 def trace(trace: dict[str, Any], destination: str) -> None:

@@ -35,20 +35,20 @@ def _some(names: list[str]) -> str:
 
 
 def installed_plugins(listing: dict[str, Rows]) -> None:
-    table(
-        ("kind", "plugin", "options", "what it does"),
-        (
-            (
-                kind,
-                plugin["name"] + "*" * plugin["default"],
-                " ".join(plugin["options"].get("properties", ())),
-                " ".join(plugin["description"].partition("\n\n")[0].split()),
-            )
-            for kind, plugins in listing.items()
-            for plugin in plugins
-        ),
-    )
-    say("\n* is the default. --json describes each option.")
+    for kind, plugins in listing.items():
+        options = [list(plugin["options"].get("properties", ())) for plugin in plugins]
+        shared = [option for option in next(iter(options), ()) if all(option in own for own in options)]
+        say(kind + (f" (all take {', '.join(shared)})" if shared else ""))
+        for plugin, own in zip(plugins, options, strict=True):
+            say(f"  {plugin['name'] + '*' * plugin['default']:<20}{_first_paragraph(plugin['description'])}")
+            if further := [option for option in own if option not in shared]:
+                say(f"  {'':<20}options: {', '.join(further)}")
+        say()
+    say("* is the default. --json describes each option.")
+
+
+def _first_paragraph(text: str) -> str:
+    return " ".join(text.partition("\n\n")[0].split())
 
 
 def status(status: dict[str, Any]) -> None:
@@ -129,7 +129,8 @@ def _links(rows: Rows) -> None:
 
 def _database(adverts: Rows) -> None:
     rows: list[tuple[object, ...]] = []
-    for advert in adverts:
+    live = [advert for advert in adverts if not advert["withdrawn"]]
+    for advert in live:
         about = advert["subject"]
         if advert["kind"] != "node":
             about = f"group {about}, led by {advert['writer']}" + (
@@ -138,7 +139,7 @@ def _database(adverts: Rows) -> None:
         lines = [("link", edge) for edge in advert["links"]] + [("across", edge) for edge in advert["crossings"]]
         heading = (about, advert["counter"], duration(round(advert["lifetime"])), advert["bytes"])
         if not lines:
-            rows.append((*heading, "withdrawn" if advert["withdrawn"] else "no links", "", "", "", ""))
+            rows.append((*heading, "no links", "", "", "", ""))
         for sort, edge in lines:
             values = (
                 bandwidth(edge["bandwidth"]),
@@ -149,6 +150,8 @@ def _database(adverts: Rows) -> None:
             rows.append((*heading, f"{sort} {link_name(edge['tail'], edge['head'], edge['id'])}", *values))
             heading = ("", "", "", "")
     table(("advert", ">version", ">expires", ">bytes", "says", ">free", ">delay", ">jitter", ">cost"), rows)
+    if len(live) < len(adverts):
+        say(f"\nand {count(len(adverts) - len(live), 'withdrawal')}, which --json lists")
 
 
 def _calls(rows: Rows) -> None:
@@ -204,7 +207,7 @@ def _proportions(rows: Rows) -> None:
         (
             (
                 row["destination"],
-                path(row["path"]),
+                f"{path(row['path'])}{'' if row['up'] else '  (down; the next call moves its share)'}",
                 f"{row['share']:.1%}",
                 None if row["blocking"] is None else f"{row['blocking']:.1%}",
                 None if row["virtual_capacity"] is None else f"{row['virtual_capacity']:.1f}",

@@ -30,5 +30,6 @@ def _describe(best: dict[str, Any]) -> None:
         return nodes[0], nodes[-1], f"{route['share']:.1%}", f"{path(nodes)}{links}"
 
     table(("from", "to", ">share", "path"), map(row, best["routes"]), empty="no flow has a route")
-    say(f"\nblocking {best['blocking']:.2%}, against {best['equal_shares_blocking']:.2%} with equal shares")
+    say(f"\nestimated blocking {best['blocking']:.2%}, against {best['equal_shares_blocking']:.2%} with equal shares")
+    say("These take links to block independently, so they run high where narrow links carry the same calls.")
     say("With --json, `routes` is as the `fixed` proportioning plugin takes it.")

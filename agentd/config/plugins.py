@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from agentd.config.document import Document
 from agentd.config.errors import InputError
+from agentd.config.short_names import with_full_names
+from agentd.model.names import Name
 from agentd.model.view import View
 from agentd.plugin.host import Choice
 from agentd.plugin.kinds import DEFAULTS
@@ -43,7 +45,12 @@ def load_registry(document: Document, sources: list[str]) -> Registry:
 
 
 def select(
-    document: Document, where: Location, registry: Registry, section: Section, over: Selection | None = None
+    document: Document,
+    where: Location,
+    registry: Registry,
+    section: Section,
+    over: Selection | None = None,
+    aliases: Mapping[str, Name] | None = None,
 ) -> Selection:
     """Lays a section over the defaults or an earlier selection. Without `use`, options join the earlier ones."""
     written = dict(over.written if over else _DEFAULT_SECTION)
@@ -52,6 +59,9 @@ def select(
         written[kind] = setting if "use" in setting else {**written[kind], **setting}
     for kind in section if over else written:
         choices[kind] = _choice(document, (*where, kind), registry, kind, written[kind])
+        if aliases and len(written[kind]) > 1:
+            written[kind] = with_full_names(written[kind], choices[kind].implementation.Options, aliases)
+            choices[kind] = _choice(document, (*where, kind), registry, kind, written[kind])
     return Selection(choices, written)
 
 

@@ -209,8 +209,10 @@ def plugins(agent: "Agent") -> list[records.Plugin]:
 
 
 def proportions(agent: "Agent") -> list[records.Proportion]:
+    router = agent.router
+    view = router.views.for_routes(router.node.levels.top)
     return [
-        records.Proportion(destination, _places(agent.router.name, share.route), *share[1:])
+        records.Proportion(destination, _places(router.name, share.route), *share[1:], view.fits(share.route, 0, ()))
         for destination, shares in sorted(agent.plugins.ask("proportioning", answers.shares).items())
         for share in shares
     ]

@@ -160,6 +160,7 @@ class Proportion:
     share: float
     blocking: float | None
     virtual_capacity: float | None
+    up: bool = True
 
 
 def as_dict(record: Any) -> dict[str, Any]:

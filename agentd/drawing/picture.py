@@ -153,7 +153,7 @@ class Picture:
         """Just outside its edge, high up, and nearer to its own nodes than to others."""
         leaders = self._subject.leaders[shape.group]
         shown = ", ".join(leader.removeprefix(shape.group + ".") if self._short else leader for leader in leaders[:3])
-        text = f"{shape.group} ★ {shown}{', ...' * (len(leaders) > 3)}"
+        text = f"group {shape.group}, led by {shown}{', ...' * (len(leaders) > 3)}"
         rim = shape.rim()
         # A large group's name is to be read with the whole map in sight.
         size = max(_NODE_FONT, _GROUP_FONT - shape.group.count("."), 2 * isqrt(len(self._topology.groups[shape.group])))

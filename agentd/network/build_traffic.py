@@ -1,6 +1,7 @@
 """From the `traffic` section to Traffic: names become nodes, and `load` becomes rates."""
 
 from collections import deque
+from math import sqrt
 from random import Random
 from statistics import median_low
 
@@ -138,8 +139,14 @@ def _mean_hops(topology: Topology, flow: Flow) -> float:
 def _uniform_flow(document: Document, topology: Topology, load: float | None) -> Flow:
     typical = median_low(config.capacity for _, config in topology.directions())
     flow = Flow(topology.nodes, topology.nodes, DEFAULT_RATE, SECOND, (max(1, typical // 100), max(1, typical // 10)))
-    seconds = _scale(document, topology, [flow], load) if load else _calls_to_fill(topology, flow) / DEFAULT_RATE
+    seconds = _scale(document, topology, [flow], load) if load else _default_erlangs(topology, flow) / DEFAULT_RATE
     return flow._replace(holding=min(max(1, round(seconds * SECOND)), MAX_DURATION))
+
+
+def _default_erlangs(topology: Topology, flow: Flow) -> float:
+    """A little under what the network holds: calls in progress vary by about the root of their number."""
+    room = _calls_to_fill(topology, flow)
+    return max(room - sqrt(room), 0.1)
 
 
 def _calls_to_fill(topology: Topology, flow: Flow) -> int:

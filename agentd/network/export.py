@@ -64,11 +64,17 @@ def _with_full_names(lab: Lab) -> dict[str, Any]:
                 item[key] = full(item[key][:2]) + item[key][2:]  # the third is the link's id
         return item
 
+    def with_plugins(item: Any, *where: str | int) -> Any:
+        section = lab.sections.get((*where, "plugins"))
+        return {**item, "plugins": section} if section and topology.aliases else item
+
     data = {key: value for key, value in lab.document.data.items() if value is not None}
+    data |= with_plugins(data)
     if "nodes" in data:
-        data["nodes"] = {full(name): item for name, item in data["nodes"].items()}
+        data["nodes"] = {full(name): with_plugins(item, "nodes", name) for name, item in data["nodes"].items()}
     if "events" in data:
-        data["events"] = [entry(event, "node_down", "node_up", "nodes") for event in data["events"]]
+        events = (with_plugins(event, "events", index) for index, event in enumerate(data["events"]))
+        data["events"] = [entry(event, "node_down", "node_up", "nodes") for event in events]
     if lab.file.traffic.flows:
         flows = [entry(flow, "from", "to", "except", "hot_spots") for flow in data["traffic"]["flows"]]
         data["traffic"] = {**data["traffic"], "flows": flows}

@@ -42,6 +42,8 @@ class Lab:
         self.imported = builder.imported
         self.assumed = builder.assumed
         self.priorities = dict.fromkeys(self.topology.nodes, 0)
+        self.sections: dict[Location, Section] = {}
+        """Each `plugins` section of the file, with nodes' names in full."""
         everywhere = self._select(("plugins",), file.plugins)
         self.selections = dict.fromkeys(self.topology.nodes, everywhere)
         self._apply_nodes()
@@ -65,6 +67,12 @@ class Lab:
             warnings.append(
                 f"the network is in {len(pieces)} pieces (no path joins {pieces[0]} and {pieces[1]}); "
                 "calls between them will be blocked as unreachable"
+            )
+        wanted, warmup = self.file.traffic.calls, self.file.traffic.warmup
+        if self.file.traffic.flows and (expected := self.traffic.expected_calls()) < (wanted or 1) + warmup:
+            warnings.append(
+                f"{self.document.place(('traffic',))}: the flows stop after about {expected} calls, "
+                f"so only about {max(0, expected - warmup)} will be counted; make `stop` later, or the warm-up shorter"
             )
         return warnings + [
             f"the group {group} is not connected inside; each piece will act as a group of its own"
@@ -99,7 +107,8 @@ class Lab:
             self.selections |= self._lay_over(("nodes", key, "plugins"), entry.plugins, nodes, self.selections)
 
     def _select(self, where: Location, section: Section, over: Selection | None = None) -> Selection:
-        selection = select(self.document, where, self.registry, section, over)
+        selection = select(self.document, where, self.registry, section, over, self.topology.aliases)
+        self.sections[where] = {kind: {key: selection.written[kind][key] for key in section[kind]} for kind in section}
         check_network(self.document, where, [selection.choices[kind] for kind in section], self.topology.view)
         return selection
 

@@ -57,7 +57,12 @@ class Host:
         try:
             return choice.implementation(choice.options, node=self.node, random=random)
         except PLUGIN_FAULTS as fault:
-            raise PluginError(f"the {kind} plugin {choice.name!r} failed to start: {describe_fault(fault)}") from fault
+            cure = ""
+            if isinstance(fault, TypeError) and "__init__()" in str(fault):
+                cure = "; write `def __init__(self, *args, **kwargs)`, and pass them on to `super().__init__`"
+            raise PluginError(
+                f"the {kind} plugin {choice.name!r} failed to start: {describe_fault(fault)}{cure}"
+            ) from fault
 
     def ask(
         self,

@@ -37,6 +37,13 @@ class Alpha(Settings):
     hops: float = Field(0, ge=0, le=1e6)
     """The share of the hop count."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _by_parameter(cls, given: object) -> object:
+        if isinstance(given, str | list):
+            raise mistake("give each parameter its share, like {bandwidth: 1, delay: 1}")
+        return given
+
     @model_validator(mode="after")
     def _something_counts(self) -> Self:
         if not any(share for _, share in self):

@@ -48,7 +48,7 @@ class Router:
         self.database = Database(node.timers, node.levels.top, self._database_changed)
         self.views = Views(node, self.database, {} if decoded is None else decoded)
         self._writer = Writer(node, self.database, boot, self._rewrite)
-        self.flooding = self._writer.flooding
+        self._flooding = self._writer.flooding
         self._advertiser = Advertiser(node, self._writer)
         self.election = Election(node, self.views, self._writer, self._advertiser)
         self._signalling = Signalling(node, self.views, Reservations(node, self.views, self._advertiser))
@@ -78,7 +78,7 @@ class Router:
         link.up = True
         self._adjacency_changed(now)
         self.election.announce(link)
-        self.flooding.exchange(now, link)
+        self._flooding.exchange(now, link)
 
     def link_down(self, now: int, link: Link) -> None:
         if link.up:
@@ -89,7 +89,7 @@ class Router:
     def receive(self, now: int, link: Link, message: Message) -> None:
         """Raises BadMessage, having changed nothing, if the message makes no sense here."""
         if type(message) is Flood:
-            self.flooding.receive(now, link, message)
+            self._flooding.receive(now, link, message)
         elif type(message) is Setup:
             self._signalling.on_setup(now, link, message)
         elif type(message) is Connect:
@@ -157,7 +157,7 @@ class Router:
             link.far_leader = leader.name
             self._adjacency_changed(now)
             if link.level == self.node.levels.top:
-                self.flooding.steer_again(now, [link])
+                self._flooding.steer_again(now, [link])
 
     def _adjacency_changed(self, now: int) -> None:
         self.statistics.topology_changes += 1

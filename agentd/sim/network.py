@@ -98,7 +98,7 @@ class Network:
             elif wire.live:
                 # An advert leads to adverts and timers only, and there are dozens for each call.
                 router = machine.router
-                router.flooding.receive(schedule.now, wire.link, item)
+                router.receive(schedule.now, wire.link, item)
                 if floods := router.outbox.floods:
                     for links, flood in floods:
                         schedule.flood(machine, links, flood)

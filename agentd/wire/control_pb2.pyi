@@ -713,11 +713,14 @@ class Proportion(_message.Message):
     SHARE_FIELD_NUMBER: _builtins.int
     BLOCKING_FIELD_NUMBER: _builtins.int
     VIRTUAL_CAPACITY_FIELD_NUMBER: _builtins.int
+    UP_FIELD_NUMBER: _builtins.int
     destination: _builtins.str
     share: _builtins.float
     blocking: _builtins.float
     """As the source has seen and estimated them, if the plugin does."""
     virtual_capacity: _builtins.float
+    up: _builtins.bool
+    """False if the route is no longer in the view. The plugin finds that out at the next call."""
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The nodes and ports on the route; where it ends inside a group, that group comes last."""
@@ -730,10 +733,11 @@ class Proportion(_message.Message):
         share: _builtins.float = ...,
         blocking: _builtins.float | None = ...,
         virtual_capacity: _builtins.float | None = ...,
+        up: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_blocking", b"_blocking", "_virtual_capacity", b"_virtual_capacity", "blocking", b"blocking", "virtual_capacity", b"virtual_capacity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_blocking", b"_blocking", "_virtual_capacity", b"_virtual_capacity", "blocking", b"blocking", "destination", b"destination", "path", b"path", "share", b"share", "virtual_capacity", b"virtual_capacity"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_blocking", b"_blocking", "_virtual_capacity", b"_virtual_capacity", "blocking", b"blocking", "destination", b"destination", "path", b"path", "share", b"share", "up", b"up", "virtual_capacity", b"virtual_capacity"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__blocking: _TypeAlias = _typing.Literal["blocking"]  # noqa: Y015
     _WhichOneofArgType__blocking: _TypeAlias = _typing.Literal["_blocking", b"_blocking"]  # noqa: Y015

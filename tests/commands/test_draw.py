@@ -46,7 +46,7 @@ def test_labels_stay_text_and_the_file_is_the_same_each_time(tmp_path):
 def test_leaders_are_those_elected(tmp_path):
     drawn = api.draw(NESTED, tmp_path / "map.svg", settings=["nodes[A.a.1].priority=1"])
     assert drawn["leaders"] == {"A": ["A.a.1"], "A.a": ["A.a.1"], "A.b": ["A.b.2"], "B": ["B.3"]}
-    assert {"A ★ A.a.1", "A.b ★ A.b.2"} <= set(texts(drawn["file"]))
+    assert {"group A, led by A.a.1", "group A.b, led by A.b.2"} <= set(texts(drawn["file"]))
     assert api.draw(lab_of("A.1 X", "X A.2"), tmp_path / "map.svg")["leaders"] == {"A": ["A.1", "A.2"]}
     assert api.draw(NESTED, tmp_path / "map.svg", settings=["topology.flat=true"])["leaders"] == {}
 

@@ -10,7 +10,7 @@ from agentd.daemon import metrics
 from agentd.daemon.records import Proportion
 from tests.live.agents import PATIENT
 from tests.live.labs import ask
-from tests.support import MBPS, require_program, run_agentd
+from tests.support import MBPS, eventually, require_program, run_agentd
 
 UNEQUAL = [("A", "B", "10Mbps"), ("B", "D", "10Mbps"), ("A", "C", "10Mbps"), ("C", "D", "10Mbps")]
 
@@ -34,6 +34,8 @@ def test_shares_move_away_from_a_narrow_path(agents, scheme):
     assert a.metric("route_blocking_ratio", path="A C D") > 0
     assert a.metric("plugin_errors_total") == 0
     assert "A > C > D" in run_agentd("show", "proportions", a.address).stdout
+    c.stop()
+    eventually(lambda: {row.path[1]: row.up for row in a.client.proportions()} == {"B": True, "C": False})
     require_program("promtool", "Debian's prometheus")
     done = subprocess.run(["promtool", "check", "metrics"], input=a.scrape(), capture_output=True, text=True)
     assert (done.returncode, done.stdout + done.stderr) == (0, "")

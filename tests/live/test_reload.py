@@ -87,7 +87,7 @@ def test_the_proportions_of_a_plugin_are_shown(agents):
     agents.start()
     a.client.setup("B", MBPS)
     shown = {"destination": "B", "path": ["A", "B"], "share": 1.0, "blocking": 0.25, "virtual_capacity": None}
-    assert api.show("proportions", a.address) == [shown]
+    assert api.show("proportions", a.address) == [shown | {"up": True}]
     assert api.show("proportions", b.address) == []
 
 
