@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass
 from time import perf_counter
-from typing import Any, Concatenate
+from typing import Any
 
 from agentd.daemon.logs import Complaints
 from agentd.model.names import Name
@@ -41,19 +41,18 @@ class GuardedHost(Host):
     def ask(
         self,
         kind: str,
-        question: Callable[Concatenate[Any, Arguments], Answer],
-        *args: Arguments.args,
-        **kwargs: Arguments.kwargs,
+        question: Callable[[Any, *Arguments], Answer],
+        *args: *Arguments,
     ) -> Answer:
         usage = self.usage(kind)
         usage.calls += 1
         started = perf_counter()
         try:
-            return super().ask(kind, question, *args, **kwargs)
+            return super().ask(kind, question, *args)
         except PluginFailure as failure:
             usage.errors += 1
             self._complaints.warn(kind, f"{failure}; {DEFAULTS[kind]} answers instead", failure.__cause__)
-            return question(self._fallback(kind), *args, **kwargs)
+            return question(self._fallback(kind), *args)
         finally:
             usage.time += perf_counter() - started
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from random import Random
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from agentd.model.names import Name
 from agentd.plugin.kinds import Path, Plugin
 from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
 
-Arguments = ParamSpec("Arguments")
+Arguments = TypeVarTuple("Arguments")
 Answer = TypeVar("Answer")
 
 
@@ -67,13 +67,12 @@ class Host:
     def ask(
         self,
         kind: str,
-        question: Callable[Concatenate[Any, Arguments], Answer],
-        *args: Arguments.args,
-        **kwargs: Arguments.kwargs,
+        question: Callable[[Any, *Arguments], Answer],
+        *args: *Arguments,
     ) -> Answer:
         """Puts one of the questions in `agentd.plugin.answers` to the plugin of this kind."""
         try:
-            return question(self.plugins[kind], *args, **kwargs)
+            return question(self.plugins[kind], *args)
         except PLUGIN_FAULTS as fault:
             raise PluginFailure(
                 f"the {kind} plugin {self.choices[kind].name!r} failed at {self.node}: {describe_fault(fault)}"

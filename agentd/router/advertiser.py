@@ -62,14 +62,15 @@ class Advertiser:
         self._last_sent = now
         state = NodeState(
             node.config.priority,
-            tuple(link.edge(link.last_value) for link in links),
-            tuple(link.far_leader for link in links),
+            tuple([link.edge(link.last_value) for link in links]),
+            tuple([link.far_leader for link in links]),
         )
         self._writer.publish(now, {AdvertKey(node.name): state})
         self._trigger.clear()
         for link in links:
             link.due = next_due(node, self._reading(now, link), just_sent=True)
-            self._trigger.no_later_than(link.due)
+            if link.due != NEVER:
+                self._trigger.no_later_than(link.due)
 
     def _reading(self, now: int, link: Link) -> Reading:
         return Reading(

@@ -61,8 +61,8 @@ class Chooser:
                     self.first_route.fared(now, loop.place)
             else:
                 fewest = self._views.fewest_hops(self._level)
-                hops = sum(edge.metrics[HOPS] for edge in route)
-                self.extra_hops = max(0, hops - int(min(fewest.get(target, hops) for target in targets)))
+                hops = sum([edge.metrics[HOPS] for edge in route])
+                self.extra_hops = max(0, hops - int(min([fewest.get(target, hops) for target in targets])))
                 self.route, self._sent, self.stack = route, steps, self._stack(steps)
                 return self.stack
         return None
@@ -128,7 +128,7 @@ class Chooser:
 
     def _targets(self, view: View) -> frozenset[Vertex]:
         if self._goal in view:
-            return frozenset(vertex for vertex in arrivals(self._goal) if vertex in view)
+            return frozenset(view.vertices() & arrivals(self._goal))
         return frozenset(
             nucleus(part)
             for part, member in self._views.survey.members.items()

@@ -30,7 +30,7 @@ class Flooding:
         if held is None or key.group or lifetime <= HOP_AGE or held.level < link.level:
             return self._receive_any(now, link, flood, held)
         _, old_version, old_body = held.advert
-        if version == old_version and body is old_body:
+        if body is old_body and version == old_version:
             return None
         if version <= old_version or not body or not old_body or body.outline != old_body.outline or key == self._own:
             return self._receive_any(now, link, flood, held)

@@ -67,8 +67,9 @@ class Views:
 
     def fewest_hops(self, level: int) -> Mapping[Vertex, float]:
         """From this node to each vertex of `for_routes`, whatever the load."""
-        kept = self._current(level, True)
-        if kept.fewest_hops is None:
+        kept = self._kept.get((level, True))
+        if kept is None or kept.fewest_hops is None:
+            kept = self._current(level, True)
             kept.fewest_hops = shortest_tree(kept.view, self._node.name, by_metric(HOPS)).value
         return kept.fewest_hops
 
@@ -104,11 +105,14 @@ class Views:
         if kept is None:
             kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
         if kept.stale:
+            held, exact = self._database.held, self._own if for_routes else None
             for key in kept.stale:
-                if key.group:
+                if key in kept.unfiltered and (body := held[key].advert.body):
+                    kept.out[key.writer] = body.links
+                elif key.group:
                     self._read_part(kept, key)
                 else:
-                    self._read_node(kept, key, exact=for_routes and key == self._own)
+                    self._read_node(kept, key, exact=key == exact)
             kept.view.version = next(self._stamps)
             if kept.heard:
                 kept.view.advertised, kept.heard = kept.view.version, False
@@ -142,12 +146,9 @@ class Views:
     def _read_node(self, kept: _Kept, key: AdvertKey, exact: bool) -> None:
         report = None if exact else self._database.held[key].advert.body
         links = self._own_links() if report is None else report.links
-        if key not in kept.unfiltered:
-            usable = tuple(edge for edge in links if edge.id in kept.links)
-            if len(usable) == len(links):
-                kept.unfiltered.add(key)
-            links = usable
-        kept.out[key.writer] = links
+        usable = kept.out[key.writer] = tuple([edge for edge in links if edge.id in kept.links])
+        if len(usable) == len(links) and not exact:
+            kept.unfiltered.add(key)
 
     def _read_part(self, kept: _Kept, part: AdvertKey) -> None:
         latest = self._database.newest(part)

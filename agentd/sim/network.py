@@ -277,11 +277,11 @@ class Network:
             watcher.handled(router)
 
     def _send_signals(self, machine: Machine) -> None:
-        signals = machine.router.outbox.signals
+        signals, sent = machine.router.outbox.signals, machine.sent
         for link, signal, counted in signals:
             self._schedule.send(machine.wires[link], signal)
-            machine.sent.signalling_messages[counted] += 1
-            machine.sent.signalling_bytes[counted] += signal_size(signal)
+            sent.signalling_messages[counted] += 1
+            sent.signalling_bytes[counted] += signal_size(signal)
             for observer in self._listeners:
                 observer.signalled(link, signal)
         self.signals_in_flight += len(signals)

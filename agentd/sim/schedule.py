@@ -52,15 +52,20 @@ class Wire:
 class _Wave:
     """The newest advert under one key, as it spreads."""
 
-    __slots__ = ("advert", "expires", "reaches", "size", "spared", "started")
+    __slots__ = ("advert", "earlier", "expires", "reaches", "size", "spared", "started")
 
-    def __init__(self, now: int, sender: Machine, flood: Flood) -> None:
+    def __init__(self, now: int, sender: Machine, flood: Flood, before: "_Wave | None") -> None:
         self.advert: Advert = flood.advert
         self.size = flood_size(flood)
+        self.earlier = (before.advert, before.size) if before else None
+        """The version before, with its size, since that may still be on its way."""
         self.started = now
         self.expires = NEVER
         self.reaches = {sender: now}
         self.spared: list[Entry] = []
+
+    def size_of_earlier(self, flood: Flood) -> int:
+        return self.earlier[1] if self.earlier and self.earlier[0] is flood.advert else flood_size(flood)
 
 
 class Schedule:
@@ -95,9 +100,9 @@ class Schedule:
         sent.advert_messages += len(links)
         wave = self._waves.get(flood.advert.key)
         if wave is None or wave.advert is not flood.advert:
-            wave = self._new_wave(sender, flood, wave)
+            newest, wave = wave, self._new_wave(sender, flood, wave)
             if wave is None:
-                sent.advert_bytes += len(links) * flood_size(flood)
+                sent.advert_bytes += len(links) * (newest.size_of_earlier(flood) if newest else flood_size(flood))
                 self._send_to_all(sender, links, flood)
                 return
         sent.advert_bytes += len(links) * wave.size
@@ -107,13 +112,13 @@ class Schedule:
         for link in links:
             wire = wires[link]
             order += 1
-            time = now + wire.delay
-            if reaches.get(wire.machine, NEVER) <= time < wave.expires:
+            time, receiver = now + wire.delay, wire.machine
+            if receiver in reaches and reaches[receiver] <= time < wave.expires:
                 wave.spared.append((time, order, wire, flood))
             else:
                 heappush(self.queue, (time, order, wire, flood))
                 if wire.live:
-                    reaches[wire.machine] = time
+                    reaches[receiver] = time
         self.order = order
 
     def disturb(self) -> None:
@@ -134,7 +139,7 @@ class Schedule:
             self._end_wave(advert.key)
         while self._waves and self._waves[oldest := next(iter(self._waves))].started < self.now - WAVE_MEMORY:
             self._end_wave(oldest)
-        wave = self._waves[advert.key] = _Wave(self.now, sender, flood)
+        wave = self._waves[advert.key] = _Wave(self.now, sender, flood, wave)
         return wave
 
     def _end_wave(self, key: AdvertKey) -> None:
