@@ -222,11 +222,11 @@ def test_on_an_idle_lossy_hierarchy_each_predictor_fires_and_refuses_no_more_cal
 @pytest.mark.parametrize(("option", "deviation_ms"), [({"noise": 0.1}, 4), ({"noise_variance": 0.1}, sqrt(0.1 * 40))])
 def test_noise_is_normal_about_the_true_crossing(option, deviation_ms):
 
-    network = ", ".join(f"X-G{i}.1, G{i}.1-G{i}.2 40ms, G{i}.2-Y{i}" for i in range(5))
+    network = ", ".join(f"X-G{i}.1, G{i}.1-G{i}.2 40ms, G{i}.2-X" for i in range(15))
     delays = []
-    for seed in range(30):
+    for seed in range(10):
         bench = Bench(network, seed=seed, plugins={"aggregation": option})
-        delays += [bench.crossing("X", f"G{i}.1", f"G{i}.2").metrics[0] / 1000 for i in range(5)]
+        delays += [bench.crossing("X", f"G{i}.1", f"G{i}.2").metrics[0] / 1000 for i in range(15)]
     assert fmean(delays) == pytest.approx(40, abs=deviation_ms / 3)
     assert pstdev(delays) == pytest.approx(deviation_ms, rel=0.2)
     assert bench.held("X")[AdvertKey("G0.2", "G0")].variance[0] == pytest.approx((1000 * deviation_ms) ** 2)
