@@ -143,5 +143,8 @@ class Summariser:
         for subject, (_, capacity) in (self._watched | watched).items():
             before, width = (widths.get(subject, (0, 0))[0] for widths in (self._watched, watched))
             reading = Reading(now, width, max(width, capacity), before, before, self._last_sent)
-            soonest = min(soonest, next_due(self._node, reading, just_sent))
+            due = next_due(self._node, reading, just_sent)
+            if due == NEVER and 2 * before < width == capacity:
+                due = now  # under `never`, load that members advertised by other triggers would stand for good
+            soonest = min(soonest, due)
         return soonest

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from agentd.maths.search import by_metric, shortest_tree
-from agentd.model.adverts import AdvertKey, NodeState, Summary
+from agentd.model.adverts import AdvertKey, NodeState, Summary, Version
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, leaving
 from agentd.model.names import Name
 from agentd.model.qos import HOPS, Metrics
@@ -153,10 +153,10 @@ class Views:
     def _read_part(self, kept: _Kept, part: AdvertKey) -> None:
         latest = self._database.newest(part)
         assert latest is not None
-        _, (boot, _), newest = latest.advert
+        _, version, newest = latest.advert
         assert isinstance(newest, Summary)
         ports = self.survey.members[part].nodes
-        held = self._variants(part, boot, newest)
+        held = self._variants(part, version, newest)
         for port in ports:
             key, summary = held.get(port) or next(iter(held.values()))
             row = self.decoded(key, summary).starting_at(port)
@@ -172,12 +172,13 @@ class Views:
                 exits.setdefault(edge.tail, []).append(edge)
         kept.out.update((vertex, tuple(edges)) for vertex, edges in exits.items())
 
-    def _variants(self, part: AdvertKey, boot: int, newest: Summary) -> dict[str, tuple[AdvertKey, Summary]]:
-        """By port, the nearest first. Those with other ports, or from an earlier life, are left over."""
+    def _variants(self, part: AdvertKey, latest: Version, newest: Summary) -> dict[str, tuple[AdvertKey, Summary]]:
+        """By port, the nearest first. Those with other ports, or of an earlier life or generation, are left over."""
         variants = {}
         for held in sorted(self._database.variants(part), key=nearness):
             key, version, summary = held.advert
-            if isinstance(summary, Summary) and (version.boot, summary.ports) == (boot, newest.ports):
+            current = version == latest if newest.keep else version.boot == latest.boot
+            if current and isinstance(summary, Summary) and summary.ports == newest.ports:
                 variants[key.port] = key, summary
         return variants
 

@@ -403,3 +403,23 @@ def test_a_full_bundle_is_blamed_like_a_full_link():
     topology = {"links": links("S.1-B.1, B.1-C.1 2Mbps, B.1-C.1 2Mbps")}
     result = api.simulate({"topology": topology, "plugins": BUNDLED, "traffic": {"calls": 100, "flows": [flow]}})
     assert sum(link["blocked"] for link in result["links"]) == result["calls"]["blocked"] > 50
+
+
+def test_a_swap_to_never_under_load_does_not_leave_the_load_in_the_summary():
+    events = [{"at": "0s", "plugins": {"trigger": "never"}}]
+    bench = Bench("S-B.1, B.1-B.2, B.2-T, B.2-B.9", events=events)
+    bench.call("B.1", "B.2", mbps=100, holding=3 * SECOND)
+    bench.wait(2)
+    bench.lab.events[0].apply(bench.network)
+    bench.wait(4)
+    assert bench.probe("S", "T").cause is None
+
+
+def test_the_other_half_of_a_split_group_reads_only_the_newest_generation():
+    network = "A.1-A.2, A.1-X, A.2-Y 50ms, X-A.9, Y-A.9, A.9-A.8"
+    bench = Bench(network, plugins={"aggregation": "source_star"})
+    held = bench.router("A.8").database.held[AdvertKey("A.2", "A", "A.1")].advert
+    full = held.body.interior._replace(default=held.body.interior.default._replace(bandwidth=0), spokes=(), bypasses=())
+    older = Advert(held.key._replace(port="A.2"), held.version._replace(counter=0), replace(held.body, interior=full))
+    bench.network.deliver("A.8", "A.9", Flood(older, HOUR))
+    assert bench.crossing("A.8", "A.2", "A.1").bandwidth == 100 * MBPS
