@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from agentd.model.edges import Edge, EdgeId, Vertex
-from agentd.model.qos import UNLIMITED, Bounds, total
+from agentd.model.qos import HOPS, UNLIMITED, Bounds, total
 from agentd.model.view import View, edges_fit
 
 Edges = tuple[Edge, ...]
@@ -114,3 +114,10 @@ def least_of_tightest(
             return None
         candidates.append((-least / bound if bound else -1.0, metric, edges))
     return next((edges for *_, edges in sorted(candidates) if edges_fit(edges, bandwidth, bounds)), None)
+
+
+def leanest_path(view: View, source: Vertex, targets: Collection[Vertex], bounds: Bounds) -> Edges | None:
+    """Whatever the load: the path that uses least of the tightest bound, or with no bounds the fewest hops."""
+    if bounds:
+        return least_of_tightest(view, source, targets, bounds)
+    return shortest_path(view, source, targets, by_metric(HOPS))

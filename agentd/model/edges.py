@@ -39,6 +39,10 @@ class EdgeId(NamedTuple):
     def reversed(self) -> "EdgeId":
         return EdgeId(self.kind, self.head, self.tail, self.label)
 
+    def overlaps(self, other: "EdgeId") -> bool:
+        """Whether two ids can mean the same link, given that a bundle means any between its ends."""
+        return self[:3] == other[:3] and (self.label == other.label or BUNDLE in (self.label, other.label))
+
     def __str__(self) -> str:
         if self.kind is EdgeKind.CROSSING:
             return f"{self.tail} > {self.head} across {self.label}"

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from agentd.maths.search import Edges, by_metric, least_of_tightest, shortest_path
+from agentd.maths.search import Edges, leanest_path
 from agentd.model.adverts import Summary
 from agentd.model.calls import Call, Cause
 from agentd.model.dtl import Dtl, Stack, Step
@@ -70,6 +70,11 @@ class Chooser:
     def chose(self, step: EdgeId) -> Edge | None:
         return next((edge for edge in self.route if edge.id.place == step), None)
 
+    def advertised(self, step: EdgeId) -> int | None:
+        """The bandwidth that the view showed for a step of our route. Of a last leg it shows none."""
+        edge = self.chose(step)
+        return None if edge is None or step.kind is EdgeKind.LAST_LEG else edge.bandwidth
+
     def leave_out(self, step: EdgeId) -> None:
         self._left_out.add(step)
 
@@ -89,11 +94,7 @@ class Chooser:
     def bottleneck(self) -> Edge | None:
         """With no route found: the first edge that is too full on the route that an idle network would give."""
         view = self._view()
-        source, targets = self._node.name, self._targets(view)
-        if self._budget:
-            route = least_of_tightest(view, source, targets, self._budget)
-        else:
-            route = shortest_path(view, source, targets, by_metric(HOPS))
+        route = leanest_path(view, self._node.name, self._targets(view), self._budget)
         return next((edge for edge in route or () if edge.bandwidth < self._call.bandwidth), None)
 
     def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:

@@ -23,7 +23,7 @@ class Flooding:
         self._floods = node.outbox.floods
 
     def receive(self, now: int, link: Link, flood: Flood) -> None:
-        """Nearly every advert only renews a node's bandwidths. That case is done here, at half the cost."""
+        """Nearly every advert only renews a node's bandwidths. That case takes a short way, to the same end."""
         advert, lifetime, _ = flood
         key, version, body = advert
         held = self._database.held.get(key)

@@ -4,7 +4,7 @@ from itertools import islice
 
 from agentd.model.calls import Cause
 from agentd.model.dtl import steps_left
-from agentd.model.edges import BUNDLE, EdgeId, EdgeKind
+from agentd.model.edges import EdgeId, EdgeKind
 from agentd.model.messages import Block, Setup
 from agentd.router.node import Node
 from agentd.router.views import Views
@@ -27,8 +27,4 @@ def _widths(node: Node, views: Views, step: EdgeId) -> list[int] | None:
     report = views.report_of(step.tail)
     if report is None:
         return None
-    return [
-        edge.bandwidth
-        for edge in report.links
-        if edge.id[:3] == step[:3] and (edge.id.label == step.label or BUNDLE in (edge.id.label, step.label))
-    ]
+    return [edge.bandwidth for edge in report.links if step.overlaps(edge.id)]

@@ -184,9 +184,9 @@ class Signalling:
             tally.wasted_hops += 1
             tally.wasted_bits += 0 if leg.call.probe else leg.call.bandwidth * seconds(now - leg.reserved_at)
         chooser = leg.chooser
-        if chooser is not None and (chosen := chooser.chose(block.edge)) is not None:
+        if chooser is not None and chooser.chose(block.edge) is not None:
             kind = FailureKind.REFUSED if fresh else _crankback_kind(block)
-            advertised = None if chosen.id.kind is EdgeKind.LAST_LEG else chosen.bandwidth
+            advertised = chooser.advertised(block.edge)
             self._node.statistics.failures.append(Failure(now, kind, leg.call, block.cause, block.edge, advertised))
             self.route(now, leg, fresh, block)
         else:

@@ -1,7 +1,7 @@
 """A call's life at its source: set-up, time-out, rerouting, and its end."""
 
 from agentd.model.calls import Call, CallEvent, CallState, Cause, Change
-from agentd.model.edges import EdgeId, EdgeKind
+from agentd.model.edges import EdgeId
 from agentd.model.messages import Block
 from agentd.model.names import Name
 from agentd.model.qos import ZERO, Metrics
@@ -133,9 +133,7 @@ class OwnCall:
         if not chooser.has_target():
             self._refuse(now, leg, Cause.UNREACHABLE)
         elif block is not None and block.cause is not Cause.UNREACHABLE:
-            edge = chooser.chose(block.edge)
-            known = edge is not None and edge.id.kind is not EdgeKind.LAST_LEG
-            self._refuse(now, leg, block.cause, block.edge, edge.bandwidth if edge and known else None)
+            self._refuse(now, leg, block.cause, block.edge, chooser.advertised(block.edge))
         elif (full := chooser.bottleneck()) is not None:
             self._source.node.statistics.tallies[self.call.counted].blocked_at[full.id.place] += 1
             self._refuse(now, leg, Cause.NO_ROUTE, full.id.place, full.bandwidth)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from agentd.model.adverts import AdvertKey, NodeState, Summary
-from agentd.model.edges import BUNDLE, Edge, EdgeId
+from agentd.model.edges import Edge, EdgeId
 from agentd.model.names import Name
 from agentd.router.database import Database
 from agentd.router.levels import Levels
@@ -90,8 +90,4 @@ class Survey:
 
 def _confirms(report: NodeState, link: EdgeId) -> bool:
     back = link.reversed()
-    if back in report.link_ids:
-        return True
-    if link.label == BUNDLE:
-        return any(other[:3] == back[:3] for other in report.link_ids)
-    return back._replace(label=BUNDLE) in report.link_ids
+    return back in report.link_ids or any(map(back.overlaps, report.link_ids))

@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from agentd.maths.constrained import constrained_path
-from agentd.maths.search import by_metric, least_of_tightest, shortest_path
+from agentd.maths.search import leanest_path
 from agentd.model.calls import CallEvent, Change
 from agentd.model.dtl import steps_left
-from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind
+from agentd.model.edges import Edge, EdgeId, EdgeKind
 from agentd.model.messages import Release, Setup, Signal
 from agentd.model.names import Name, beneath
-from agentd.model.qos import HOPS, less, total
+from agentd.model.qos import less, total
 from agentd.model.view import View
 from agentd.router.legs import Leg
 from agentd.router.links import Link
@@ -104,10 +104,7 @@ def _had_it_gone_on(network: Network, node: Name, setup: Setup) -> tuple[bool, i
         return True, len(rest)
     crossed = 0
     for start, end in pairwise(joints):
-        if bounds:
-            way = least_of_tightest(layers, start, (end,), bounds)
-        else:
-            way = shortest_path(layers, start, (end,), by_metric(HOPS))
+        way = leanest_path(layers, start, (end,), bounds)
         if way is None:
             break
         crossed += len(way)
@@ -117,5 +114,5 @@ def _had_it_gone_on(network: Network, node: Name, setup: Setup) -> tuple[bool, i
 
 def _serving(step: EdgeId, links: Iterable[Edge]) -> Iterable[Edge]:
     if step.kind is EdgeKind.LINK:
-        return (edge for edge in links if edge.id[:3] == step[:3] and step.label in (edge.id.label, BUNDLE))
+        return (edge for edge in links if step.overlaps(edge.id))
     return (edge for edge in links if beneath(edge.tail, step.label) and beneath(edge.head, step.label))
