@@ -25,7 +25,7 @@ demo: setup
 	$(BIN)/agentd demo
 
 test: dev
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 lint: dev
 	$(BIN)/ruff check .

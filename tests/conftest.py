@@ -1,4 +1,15 @@
+import os
+
 import pytest
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="also run the tests marked long, as CI does")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("long") and not (item.config.getoption("--long") or os.environ.get("CI")):
+        pytest.skip("a long test; `make test ARGS=--long` runs it")
 
 
 @pytest.fixture(autouse=True, scope="session")

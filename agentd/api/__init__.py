@@ -10,12 +10,28 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from agentd.api.agents import call_release, call_setup, call_watch, connect, show
+    from agentd.api.chaos_runs import chaos
+    from agentd.api.deployment import deploy
     from agentd.api.drawing import draw
     from agentd.api.files import check, init, plugins, schema
-    from agentd.api.labs import demo, lab_down, lab_link, lab_load, lab_node, lab_run, lab_status, lab_up
+    from agentd.api.labs import (
+        demo,
+        lab_apply,
+        lab_down,
+        lab_exec,
+        lab_link,
+        lab_load,
+        lab_node,
+        lab_run,
+        lab_status,
+        lab_up,
+    )
+    from agentd.api.networks import networks
     from agentd.api.running import run
     from agentd.api.simulation import simulate, trace
-    from agentd.api.studies import optimum
+    from agentd.api.studies import optimum, study
+    from agentd.api.sweeps import sweep, whatif
+    from agentd.api.watching import lab_top
     from agentd.config.errors import AgentdError, AgentdWarning, InputError
     from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall
     from agentd.daemon.records import Call, Event, Outcome
@@ -37,36 +53,50 @@ __all__ = [
     "call_release",
     "call_setup",
     "call_watch",
+    "chaos",
     "check",
     "connect",
     "demo",
+    "deploy",
     "draw",
     "init",
+    "lab_apply",
     "lab_down",
+    "lab_exec",
     "lab_link",
     "lab_load",
     "lab_node",
     "lab_run",
     "lab_status",
+    "lab_top",
     "lab_up",
+    "networks",
     "optimum",
     "plugins",
     "run",
     "schema",
     "show",
     "simulate",
+    "study",
+    "sweep",
     "trace",
+    "whatif",
 ]
 
 # Imported on first use, so that an agent never loads the simulator, nor a controller networkx.
 _HOMES = {
     "agentd.api.agents": "call_release call_setup call_watch connect show",
+    "agentd.api.chaos_runs": "chaos",
+    "agentd.api.deployment": "deploy",
     "agentd.api.drawing": "draw",
     "agentd.api.files": "check init plugins schema",
-    "agentd.api.labs": "demo lab_down lab_link lab_load lab_node lab_run lab_status lab_up",
+    "agentd.api.labs": "demo lab_apply lab_down lab_exec lab_link lab_load lab_node lab_run lab_status lab_up",
+    "agentd.api.networks": "networks",
     "agentd.api.running": "run",
     "agentd.api.simulation": "simulate trace",
-    "agentd.api.studies": "optimum",
+    "agentd.api.studies": "optimum study",
+    "agentd.api.sweeps": "sweep whatif",
+    "agentd.api.watching": "lab_top",
     "agentd.config.errors": "AgentdError AgentdWarning InputError",
     "agentd.daemon.client": "AgentUnavailable Client NoSuchCall",
     "agentd.daemon.records": "Call Event Outcome",

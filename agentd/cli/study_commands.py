@@ -6,10 +6,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from agentd import api
-from agentd.cli.options import Json, Lab, Seed, Settings
+from agentd.cli.options import Json, Lab, Seed, Settings, commands
 from agentd.cli.output import path, report, say, table
 
+app = commands()
 
+
+@app.command()
 def optimum(
     lab: Lab,
     extra_hops: Annotated[

@@ -15,10 +15,10 @@ from agentd.network.dimensioning import dimensioned
 from agentd.network.generators import GENERATORS
 from agentd.network.grouping import grouped_names
 from agentd.network.imported import Imported
-from agentd.network.lab_file import LinkEntry, LinkValues, TopologySection
 from agentd.network.limits import MAX_LINKS, MAX_NODES
 from agentd.network.topohub_import import MICROSECONDS_PER_KM, import_topohub
 from agentd.network.topology import ANY, LabLink, Topology
+from agentd.network.topology_section import LinkEntry, LinkValues, TopologySection
 from agentd.plugin.options import Location
 from agentd.router.config import LinkConfig
 

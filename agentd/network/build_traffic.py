@@ -10,10 +10,10 @@ import networkx as nx
 from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.model.units import MAX_DURATION, MAX_RATE, SECOND, format_bandwidth, format_duration
-from agentd.network.lab_file import FlowEntry, TrafficSection
 from agentd.network.limits import MAX_CALLS
 from agentd.network.topology import Topology
 from agentd.network.traffic import Flow, Traffic
+from agentd.network.traffic_section import FlowEntry, TrafficSection
 from agentd.plugin.options import Location
 
 DEFAULT_RATE = 50.0

@@ -2,9 +2,12 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, GetJsonSchemaHandler
+from pydantic import AfterValidator, BeforeValidator, GetJsonSchemaHandler, WithJsonSchema
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
+
+from agentd.model.names import quoted
+from agentd.plugin.options import NodeName
 
 Item = TypeVar("Item")
 
@@ -39,3 +42,18 @@ def _as_list(given: Any) -> Any:
 
 Range = Annotated[tuple[Item, Item], BeforeValidator(_as_range), AfterValidator(_ordered), _OneOrMore()]
 Several = Annotated[list[Item], BeforeValidator(_as_list), _OneOrMore()]
+
+
+def _two_ends(*lengths: int) -> BeforeValidator:
+    def check(given: Any) -> Any:
+        if not isinstance(given, list) or len(given) not in lengths:
+            raise ValueError(f"expected two ends, like [A, B], but found {quoted(given)}")
+        return given
+
+    return BeforeValidator(check)
+
+
+Names = Several[NodeName]
+Text = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
+Pair = Annotated[tuple[NodeName, NodeName], _two_ends(2)]
+NamedLink = Annotated[list[Text], _two_ends(2, 3)]

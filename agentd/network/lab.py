@@ -16,10 +16,11 @@ from agentd.config.yaml_text import MAX_DEPTH
 from agentd.model.names import Name, ancestors, suggestion
 from agentd.model.units import format_duration
 from agentd.network import topohub_import
+from agentd.network.build_faults import fault_event
 from agentd.network.build_topology import TopologyBuilder
 from agentd.network.build_traffic import build_traffic, named_nodes
-from agentd.network.events import Event, LinkEvent, NodeEvent, PluginEvent
-from agentd.network.lab_file import EventEntry, LabFile
+from agentd.network.events import Event, PluginEvent
+from agentd.network.lab_file import LabFile
 from agentd.network.traffic import Traffic
 from agentd.plugin.options import Location
 from agentd.router.config import RouterConfig
@@ -127,23 +128,13 @@ class Lab:
         for index, entry in sorted(enumerate(self.file.events), key=lambda numbered: numbered[1].at):
             where = ("events", index)
             if entry.plugins is None:
-                events.append(self._fault(where, entry))
+                events.append(fault_event(self.document, where, entry, self.topology))
                 continue
             nodes = named_nodes(self.document, (*where, "nodes"), entry.nodes or ["any"], self.topology)
             swapped = self._lay_over((*where, "plugins"), entry.plugins, nodes, selections)
             selections |= swapped
             events.append(PluginEvent(entry.at, swapped))
         return events
-
-    def _fault(self, where: Location, entry: EventEntry) -> Event:
-        action = next(key for key in ("link_down", "link_up", "node_down", "node_up") if getattr(entry, key))
-        subject, up = getattr(entry, action), action.endswith("up")
-        try:
-            if action.startswith("link"):
-                return LinkEvent(entry.at, self.topology.between(*subject), up, entry.silent)
-            return NodeEvent(entry.at, self.topology.node(subject), up, entry.silent)
-        except ValueError as error:
-            raise self.document.error((*where, action), str(error)) from None
 
 
 def _override(document: Document, settings: Iterable[str]) -> None:

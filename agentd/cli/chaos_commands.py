@@ -1,0 +1,5 @@
+"""agentd chaos"""
+
+from agentd.cli.options import commands
+
+app = commands()

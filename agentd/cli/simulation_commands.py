@@ -1,0 +1,85 @@
+"""The commands that simulate a lab once."""
+
+import time
+from functools import partial
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from agentd import api
+from agentd.cli import describe_runs, progress
+from agentd.cli.options import (
+    Bandwidth,
+    Calls,
+    Json,
+    Lab,
+    MaxCost,
+    MaxDelay,
+    MaxJitter,
+    Seed,
+    Settings,
+    commands,
+)
+from agentd.cli.output import count, note, report
+
+app = commands()
+
+
+@app.command()
+def simulate(
+    lab: Lab,
+    settings: Settings = None,
+    seed: Seed = 0,
+    oracle: Annotated[bool, Option("--oracle", help="Also count the calls that had a route in truth.")] = False,
+    invariants: Annotated[bool, Option("--check", help="Verify the protocol's invariants throughout.")] = False,
+    calls: Calls = None,
+    as_json: Json = False,
+) -> None:
+    """Run a lab's traffic in virtual time."""
+
+    def work() -> dict[str, object]:
+        started = time.monotonic()
+        with progress.bar() as shown:
+            result = api.simulate(
+                lab,
+                settings=settings or (),
+                seed=seed,
+                oracle=oracle,
+                check=invariants,
+                calls=calls,
+                progress=shown,
+            )
+        note(f"simulated {count(result['calls']['requested'], 'call')} in {time.monotonic() - started:.1f}s")
+        return result
+
+    report(as_json, work, describe_runs.result)
+
+
+@app.command()
+def trace(
+    lab: Lab,
+    source: Annotated[str, Argument(metavar="FROM")],
+    destination: Annotated[str, Argument(metavar="TO")],
+    bandwidth: Bandwidth,
+    max_delay: MaxDelay = None,
+    max_jitter: MaxJitter = None,
+    max_cost: MaxCost = None,
+    settings: Settings = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Follow one call across the idle simulated network. Exits 1 if it is blocked."""
+    work = partial(
+        api.trace,
+        lab,
+        source,
+        destination,
+        bandwidth,
+        max_delay=max_delay,
+        max_jitter=max_jitter,
+        max_cost=max_cost,
+        settings=settings or (),
+        seed=seed,
+    )
+    if not report(as_json, work, partial(describe_runs.trace, destination=destination))["established"]:
+        raise Exit(1)

@@ -1,0 +1,1 @@
+"""The files that deploy a lab, and those that monitor it."""
