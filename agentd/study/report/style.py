@@ -1,0 +1,78 @@
+"""The look that all figures share, and how they are written."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from agentd.config.writing import replacing
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. Markers and dashes do that in grey print.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#30343a", "#8c564b")
+MARKERS = "osD^vPX"
+DASHES = ("-", "--", "-.", ":")
+INK, FAINT = "#30343a", "#b4b8be"
+WIDTH, HEIGHT = 6.0, 3.6
+"""In inches."""
+FORMATS = ("svg", "pdf")
+
+_LONGEST_LABEL = 200
+_STYLE: Any = {
+    "text.parse_math": False,  # a label is the user's text, dollars and all
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e6e9",
+    "lines.markersize": 4.5,
+    "lines.linewidth": 1.4,
+    "errorbar.capsize": 2.5,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "svg.hashsalt": "agentd",
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Make figures inside this, whatever the user's own matplotlib settings are."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def wrapped(text: str, width: int = 60) -> str:
+    """Fit for a figure: XML has no place for control characters, nor a page for endless lines."""
+    text = "".join(char if char.isprintable() else " " for char in text)
+    return textwrap.fill(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…", width)
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    """The same figure gives the same bytes."""
+    with house_style(), io.BytesIO() as file:
+        figure.savefig(file, format=file_format, bbox_inches="tight", metadata=_UNDATED.get(file_format))
+        return file.getvalue()
+
+
+def save(figure: Figure, stem: Path) -> list[Path]:
+    """Writes STEM.svg and STEM.pdf."""
+    paths = [stem.with_name(f"{stem.name}.{file_format}") for file_format in FORMATS]
+    for path in paths:
+        with replacing(path) as file:
+            file.buffer.write(render(figure, path.suffix[1:]))
+    return paths

@@ -1,0 +1,125 @@
+"""Performs a plan's runs, and compares their results."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from typing import Any, NamedTuple
+
+from agentd.network.result import Result
+from agentd.study.sweep.axes import Point, as_text, describe
+from agentd.study.sweep.estimates import Estimate, estimate, paired
+from agentd.study.sweep.measures import Measure, measure_of, measures
+from agentd.study.sweep.plan import Plan
+from agentd.study.sweep.pool import Pool
+from agentd.study.sweep.runs import Outcome
+
+Row = dict[str, Any]
+
+
+class SweepProgress(NamedTuple):
+    """In runs. `done` includes those that `failed`, and those `reused` from an earlier try."""
+
+    done: int
+    total: int
+    failed: int = 0
+    reused: int = 0
+
+
+SweepReporter = Callable[[SweepProgress], None]
+
+
+class Cell(NamedTuple):
+    """One combination of settings, with its outcome for each seed."""
+
+    settings: Point
+    outcomes: dict[int, Outcome]
+
+    @property
+    def results(self) -> dict[int, Result]:
+        """Of the seeds that did not fail."""
+        return {seed: one.result for seed, one in sorted(self.outcomes.items()) if one.result is not None}
+
+    @property
+    def failures(self) -> dict[int, Outcome]:
+        return {seed: one for seed, one in sorted(self.outcomes.items()) if one.result is None}
+
+    def values(self, measure: Measure) -> dict[int, float]:
+        return {seed: measure_of(result, measure) for seed, result in self.results.items()}
+
+    def estimate(self, measure: Measure) -> Estimate:
+        return estimate(self.values(measure).values())
+
+    def minus(self, other: "Cell", measure: Measure) -> Estimate:
+        """The paired difference."""
+        return paired(self.values(measure), other.values(measure))
+
+
+class Sweep:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.cells = [Cell(point, {}) for point in plan.points]
+        self._by_name = {describe(cell.settings): cell for cell in self.cells}
+
+    def where(self, settings: Mapping[str, Any]) -> list[Cell]:
+        """The cells that have these values, in the plan's order."""
+        wanted = {key: as_text(value) for key, value in settings.items()}
+        return [cell for cell in self.cells if wanted.items() <= cell.settings.items()]
+
+    def cell(self, *values: Any) -> Cell:
+        """By its value for each varied key, in their order."""
+        point = {axis.key: as_text(value) for axis, value in zip(self.plan.axes, values, strict=True)}
+        return self._by_name[describe(point)]
+
+    def baseline(self, cell: Cell) -> Cell | None:
+        """None for a baseline itself, and where failures leave the two no seed in common."""
+        other = self._by_name[describe(self.plan.baseline(cell.settings))]
+        return other if other is not cell and other.results.keys() & cell.results.keys() else None
+
+    def rows(self) -> list[Row]:
+        """What `agentd sweep --json` prints. Every row has the same keys."""
+        results = (result for cell in self.cells for result in cell.results.values())
+        names = list(next(map(measures, results), ["blocking"]))
+        return [self._row(cell, names) for cell in self.cells]
+
+    def _row(self, cell: Cell, names: Sequence[str]) -> Row:
+        baseline = self.baseline(cell)
+        own = {seed: measures(result) for seed, result in cell.results.items()}
+        other = {seed: measures(result) for seed, result in baseline.results.items()} if baseline else {}
+        row: Row = {"settings": cell.settings, "seeds": len(own), "baseline": baseline and describe(baseline.settings)}
+        for name in names:
+            values, base = ({seed: found[name] for seed, found in side.items()} for side in (own, other))
+            row[name], row[f"{name}_ci"] = estimate(values.values())[:2] if values else (None, None)
+            row[f"{name}_diff"], row[f"{name}_diff_ci"] = paired(values, base)[:2] if base else (None, None)
+        return row | {"failures": [{"seed": seed, "error": one.error} for seed, one in cell.failures.items()]}
+
+
+def run_sweep(plan: Plan, pool: Pool, progress: SweepReporter | None = None) -> Sweep:
+    return run_sweeps([plan], pool, progress)[0]
+
+
+def run_sweeps(plans: Sequence[Plan], pool: Pool, progress: SweepReporter | None = None) -> list[Sweep]:
+    """All at once, so that no core idles at the end of each. A failed run is in its cell's `failures`."""
+    sweeps = [Sweep(plan) for plan in plans]
+    complete(sweeps, pool, progress)
+    return sweeps
+
+
+def complete(
+    sweeps: Sequence[Sweep],
+    pool: Pool,
+    progress: SweepReporter | None = None,
+    keep: Callable[[Point, int, Outcome], None] | None = None,
+) -> None:
+    """Performs the runs that have no outcome yet, and hands each to `keep` as it ends."""
+    wanted = [(sweep.plan, cell, seed) for sweep in sweeps for seed in sweep.plan.seeds for cell in sweep.cells]
+    missing = [(plan, cell, seed) for plan, cell, seed in wanted if seed not in cell.outcomes]
+    reused = len(wanted) - len(missing)
+    now, report = SweepProgress(reused, len(wanted), reused=reused), progress or (lambda _: None)
+    report(now)
+    with closing(pool.as_finished([plan.run(cell.settings, seed) for plan, cell, seed in missing])) as finished:
+        for index, outcome in finished:
+            _, cell, seed = missing[index]
+            cell.outcomes[seed] = outcome
+            if keep is not None:
+                keep(cell.settings, seed, outcome)
+            now = now._replace(done=now.done + 1, failed=now.failed + (outcome.result is None))
+            report(now)

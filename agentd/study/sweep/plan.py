@@ -1,0 +1,91 @@
+"""The runs of a sweep, checked before any of them starts."""
+
+from collections.abc import Iterable, Sequence
+from math import prod
+from pathlib import Path
+
+from agentd.config.errors import InputError
+from agentd.network.lab import Lab, LabSource
+from agentd.network.traffic import Traffic
+from agentd.plugin.host import Host
+from agentd.plugin.registry import PluginError
+from agentd.study.sweep.axes import Point, Vary, cross, describe, read_axes, settings_at
+from agentd.study.sweep.runs import Run
+
+MOST_RUNS = 100_000
+
+
+class Plan:
+    """Every combination of `vary`, on every seed. It raises InputError if any is not a sound lab."""
+
+    def __init__(
+        self,
+        lab: LabSource,
+        vary: Vary = (),
+        *,
+        settings: Sequence[str] = (),
+        seeds: Iterable[int] = range(5),
+        oracle: bool = False,
+    ) -> None:
+        self.source = lab
+        self.axes = read_axes(vary)
+        self.settings = [settings] if isinstance(settings, str) else list(settings)
+        self.seeds = list(seeds)
+        self.oracle = oracle
+        if (runs := prod(len(axis.values) for axis in self.axes) * len(self.seeds)) > MOST_RUNS:
+            raise InputError(f"--vary: {runs:,} runs are more than the {MOST_RUNS:,} of a sweep; split it")
+        self.points = cross(self.axes)
+        self.files: set[Path] = set()
+        """All that any run reads."""
+        self.warnings: list[str] = []
+        traffics = [self._check(point) for point in self.points]
+        self.traffic_keys = [axis.key for axis in self.axes if self._changes(axis.key, traffics)]
+        """The varied keys that change which calls are offered."""
+        self.name = self.lab(self.points[0]).name
+
+    def run(self, point: Point, seed: int) -> Run:
+        return Run(self.source, settings_at(point, self.settings), seed, self.oracle)
+
+    def lab(self, point: Point, seed: int | None = None) -> Lab:
+        return Lab(self.source, settings_at(point, self.settings), self.seeds[0] if seed is None else seed)
+
+    def baseline(self, point: Point) -> Point:
+        """What `point` is compared with: the same calls, under the first value of every other key."""
+        return {key: point[key] if key in self.traffic_keys else values[0] for key, values in self.axes}
+
+    def _check(self, point: Point) -> Traffic:
+        try:
+            lab = self.lab(point)
+            start_plugins(lab)
+            if lab.file.topology.generate is not None:  # each seed may have links of its own
+                for seed in self.seeds[1:]:
+                    self.lab(point, seed)
+            self.warnings += [warning for warning in lab.warnings() if warning not in self.warnings]
+            self.files.update(getattr(lab, "files", ()))
+            return lab.traffic
+        except InputError as error:
+            raise InputError(_blame(str(error), point)) from None
+
+    def _changes(self, key: str, traffics: Sequence[Traffic]) -> bool:
+        first: dict[str, Traffic] = {}
+        return any(
+            first.setdefault(describe(point | {key: ""}), traffic) != traffic
+            for point, traffic in zip(self.points, traffics, strict=True)
+        )
+
+
+def start_plugins(lab: Lab) -> None:
+    """Some refuse their options only as they are built."""
+    for node in {id(selection): node for node, selection in lab.selections.items()}.values():
+        try:
+            Host(node, lab.seed, lab.registry, lab.selections[node].choices)
+        except PluginError as error:
+            raise lab.document.error(("plugins",), str(error)) from None
+
+
+def _blame(message: str, point: Point) -> str:
+    for key, value in point.items():
+        message = message.replace(f"--set {key}={value}"[:200], f"--vary {key}={value}"[:201])
+    if len(point) > 1 or (point and "--vary" not in message):
+        return f"{message}\n(in the combination {describe(point)})"
+    return message
