@@ -4,6 +4,7 @@ import asyncio
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, groupby
+from typing import Any
 
 from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -12,13 +13,16 @@ from prometheus_client.registry import Collector
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import SETUP_BUCKETS
 from agentd.daemon.inspection import VERSION, advert_kind, advert_size, proportions
+from agentd.daemon.option_labels import options_label
 from agentd.model.calls import CallState, Cause, Change
+from agentd.model.units import seconds
 
 SCRAPE_PATIENCE = 10.0
 MOST_CANDIDATES = 200
 """Each is up to three series, and a source may have several for every node of the network."""
 
-Samples = float | Mapping[str, float] | Mapping[tuple[str, str], float] | Mapping[tuple[str, str, str], float]
+Samples = float | Mapping[Any, float]
+"""One value, or values by their label or tuple of labels."""
 _LINK = ("neighbor", "link")
 
 
@@ -94,6 +98,9 @@ def _calls(agent: Agent) -> Iterator[Metric]:
 def _links(agent: Agent) -> Iterator[Metric]:
     links, tallies = agent.router.links, agent.router.statistics.tallies
     adjacencies = {link.key: adjacency for link, adjacency in agent.adjacencies.items()}
+    # PromQL cannot order two names, so it could not pair a link's directions by itself.
+    ends = {(*key, *sorted((agent.router.name, key[0]))): 1 for key in links}
+    yield _gauge("link_info", "A link's ends, in the same order at both.", ends, *_LINK, "first", "second")
     capacity = {key: link.capacity for key, link in links.items()}
     yield _gauge("link_capacity_bps", "Capacity of an outgoing link.", capacity, *_LINK)
     reserved = {key: link.reserved for key, link in links.items()}
@@ -164,6 +171,10 @@ def _plugins(agent: Agent) -> Iterator[Metric]:
     usage = [(kind, agent.plugins.total_usage(kind)) for kind in agent.plugins.choices]
     chosen = {(kind, choice.name): 1 for kind, choice in agent.plugins.choices.items()}
     yield _gauge("plugin_info", "The plugins in force.", chosen, "kind", "plugin")
+    options = {(kind, one.name, options_label(one.options)): 1 for kind, one in agent.plugins.choices.items()}
+    yield _gauge(
+        "plugin_options_info", "The plugins in force, with their options.", options, "kind", "plugin", "options"
+    )
     yield _counter("plugin_calls", "Questions put to a plugin.", {kind: used.calls for kind, used in usage}, "kind")
     yield _counter("plugin_seconds", "Time spent in a plugin.", {kind: used.time for kind, used in usage}, "kind")
     errors = {kind: used.errors for kind, used in usage}
@@ -173,4 +184,5 @@ def _plugins(agent: Agent) -> Iterator[Metric]:
 
 def _agent(agent: Agent) -> Iterator[Metric]:
     yield _gauge("info", "This agent.", {(agent.router.name, VERSION): 1}, "node", "version")
+    yield _gauge("start_time_seconds", "When this agent started, in Unix time.", seconds(agent.boot))
     yield _gauge("last_reload_successful", "0 if the file was refused when last reread.", int(not agent.reload_error))

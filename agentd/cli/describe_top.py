@@ -1,0 +1,163 @@
+"""The samples of `lab top`, for people: a screen that is redrawn, or lines for a pipe."""
+
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from agentd.cli.describe_runs import link_name
+from agentd.cli.output import count, duration, printable, say
+
+Sample = dict[str, Any]
+Display = Callable[[Sample], None]
+Line = tuple[str, str]
+"""Text, and its style."""
+
+MOST_NAMES = 4
+MOST_HISTORY = 200
+BAR_WIDTH = 20
+
+_ROW = "{:>6}  {:>7}  {:>8}  {:>8}  {:>12}  {:>11}  {:>7}  {:>9}"
+_HEADINGS = _ROW.format("time", "calls/s", "blocking", "accepted", "crankbacks/s", "predicted/s", "set-up", "adverts/s")
+
+
+@contextmanager
+def lines() -> Iterator[Display]:
+    """A row for each sample. Lines that start with `#` tell of plugins and faults."""
+    before: Sample | None = None
+
+    def show(sample: Sample) -> None:
+        nonlocal before
+        if before is None:
+            for plugin in sample["plugins"]:
+                say(f"# {plugin['kind']}: {_setting(plugin)} {_where(plugin['nodes'], sample)}")
+            say(f"{_HEADINGS}  busiest link")
+        for text, _ in _news(before, sample):
+            say(f"# {text}")
+        busiest = [f"  {_link(link)} {link['utilisation']:.0%}" for link in sample["links"][:1]]
+        say(_row(sample) + "".join(busiest))
+        sys.stdout.flush()
+        before = sample
+
+    yield show
+
+
+@contextmanager
+def screen() -> Iterator[Display]:
+    """The last picture stays on the terminal."""
+    from rich.live import Live  # an agent is the smaller for not loading this
+    from rich.text import Text
+
+    history: deque[Line] = deque(maxlen=MOST_HISTORY)
+    before: Sample | None = None
+
+    def show(sample: Sample) -> None:
+        nonlocal before
+        history.extend([*_news(before, sample), (_row(sample), "")])
+        before = sample
+        head = [*_summary(sample), ("", ""), *_plugins(sample), ("", ""), *_busiest(sample), ("", "")]
+        room = max(1, live.console.height - len(head) - 2)
+        shown = [*head, (_HEADINGS, "bold"), *list(history)[-room:]]
+        picture = Text("\n", no_wrap=True, overflow="ellipsis").join(
+            Text(printable(text), style) for text, style in shown
+        )
+        live.update(picture, refresh=True)
+
+    with Live(Text("taking the first sample", "dim"), auto_refresh=False, vertical_overflow="crop") as live:
+        try:
+            yield show
+        finally:
+            if before is None:
+                live.transient = True
+
+
+def _row(sample: Sample) -> str:
+    def rate(number: int) -> str:
+        return f"{number / sample['window']:,.1f}"
+
+    calls, crankbacks = sample["calls"]["requested"], sample["crankbacks"]
+    return _ROW.format(
+        f"{sample['time']:.0f}s",
+        rate(calls),
+        f"{sample['blocking']:.1%}" if calls else "-",
+        f"{sample['bandwidth_acceptance']:.1%}" if calls else "-",
+        rate(crankbacks["normal"]),
+        rate(crankbacks["predicted"]),
+        duration(sample["setup_time"]["mean"]) or "-",
+        rate(sample["adverts"]["messages"]),
+    )
+
+
+def _news(before: Sample | None, sample: Sample) -> Iterator[Line]:
+    for swap in sample["swaps"]:
+        if swap["time"] == sample["time"]:
+            change = f"{_setting(swap['was'])} -> {_setting(swap)}"
+            yield f"swap: {swap['kind']} {change} {_where(swap['nodes'], sample)}", "bold magenta"
+    was_down, down = _down(before) if before else [], _down(sample)
+    if fallen := [name for name in down if name not in was_down]:
+        yield f"down: {_names(fallen)}", "red"
+    if risen := [name for name in was_down if name not in down]:
+        yield f"up: {_names(risen)}", "green"
+
+
+def _down(sample: Sample) -> list[str]:
+    """Agents, and the links that those do not account for."""
+    agents = sample["agents"]["down"]
+    links = [link for link in sample["links_down"] if link["from"] not in agents and link["to"] not in agents]
+    return [*agents, *(_link(link).replace(" > ", " - ") for link in links)]
+
+
+def _summary(sample: Sample) -> Iterator[Line]:
+    calls, times = sample["calls"], sample["setup_time"]
+    state = f"{count(sample['agents']['up'], 'agent')} up, {count(sample['active_calls'], 'call')} active"
+    yield f"{sample['name']}: {state}; figures are of the last {sample['window']:.0f}s", "bold"
+    if not calls["requested"]:
+        yield "no calls; `agentd lab load LAB --forever` offers some", "dim"
+    else:
+        causes = ", ".join(f"{number:,} {cause}" for cause, number in sorted(sample["blocked_by"].items()))
+        blocked = f"{calls['blocked']:,} of {count(calls['requested'], 'call')} blocked"
+        slowest = f"; 99% of set-ups within {duration(times['p99_under'])}" if times["p99_under"] else ""
+        yield blocked + (f" ({causes})" if causes else "") + slowest, ""
+    troubles = [f"{calls[fate]:,} {fate}" for fate in ("rerouted", "dropped") if calls[fate]]
+    troubles += [count(sample["plugin_errors"], "plugin error")] * bool(sample["plugin_errors"])
+    if down := _down(sample):
+        troubles.append(f"down: {_names(down)}")
+    if troubles:
+        yield "; ".join(troubles), "red"
+
+
+def _plugins(sample: Sample) -> Iterator[Line]:
+    """A line for each kind."""
+    swapped = {swap["kind"]: sample["time"] - swap["time"] for swap in sample["swaps"]}
+    for kind in dict.fromkeys(plugin["kind"] for plugin in sample["plugins"]):
+        used = [plugin for plugin in sample["plugins"] if plugin["kind"] == kind]
+        settings = [_setting(one) + (f" {_where(one['nodes'], sample)}" if len(used) > 1 else "") for one in used]
+        mark = f"  (swapped {swapped[kind]:.0f}s ago)" if kind in swapped else ""
+        yield f"{kind:<14}{'; '.join(settings)}{mark}", "magenta" if mark else ""
+
+
+def _busiest(sample: Sample) -> Iterator[Line]:
+    width = max(map(len, ["busiest links", *map(_link, sample["links"])]))
+    yield f"{'busiest links':<{width}}  {'reserved':<{BAR_WIDTH + 5}}  blocked", "bold"
+    for link in sample["links"]:
+        bar = "|" * round(BAR_WIDTH * min(1, link["utilisation"]))
+        yield f"{_link(link):<{width}}  {bar:<{BAR_WIDTH}} {link['utilisation']:>4.0%}  {link['blocked']:>7,}", ""
+
+
+def _link(link: Sample) -> str:
+    return link_name(link["from"], link["to"], link["id"])
+
+
+def _setting(plugin: Sample) -> str:
+    return f"{plugin['plugin']} {plugin['options']}".strip()
+
+
+def _where(nodes: Sequence[str], sample: Sample) -> str:
+    everywhere = len(nodes) == sample["agents"]["up"]
+    return f"on {count(len(nodes), 'agent') if everywhere or len(nodes) > MOST_NAMES else _names(nodes)}"
+
+
+def _names(names: Sequence[str]) -> str:
+    more = len(names) - MOST_NAMES
+    return ", ".join(names[:MOST_NAMES]) + (f" and {more} more" if more > 0 else "")

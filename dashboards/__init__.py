@@ -1,0 +1,1 @@
+"""Writes the Grafana dashboards in deploy/grafana/dashboards. Run it as `python -m dashboards`."""
