@@ -13,6 +13,9 @@ from agentd.network.result import Reporter, Result
 from agentd.plugin.registry import PluginError
 from agentd.sim import run
 from agentd.sim import trace as tracing
+from agentd.study.sweep.folder import claim
+from agentd.study.sweep.identity import identify, sources_of
+from agentd.study.timeline import Timeline
 
 
 def simulate(
@@ -23,16 +26,33 @@ def simulate(
     oracle: bool = False,
     check: bool = False,
     calls: PathLike | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
     progress: Reporter | None = None,
 ) -> Result:
     """Runs a lab's traffic. `settings` are like `--set`; `calls` names a CSV file to write.
 
     `oracle` also counts the calls that had a route in truth, and `check` verifies the protocol's
-    invariants throughout. A plugin that fails stops the run with PluginFailure.
+    invariants throughout. A plugin that fails stops the run with PluginFailure. `out` names a
+    folder for a report; `force` lets that replace one of different work.
     """
     loaded = load_lab(lab, settings, seed)
-    with call_log(calls, loaded) as log, starting_plugins(loaded):
-        return run.simulate(loaded, oracle, check, log, progress)
+
+    def perform(recorder: run.Recorder | None) -> Result:
+        with call_log(calls, loaded) as log, starting_plugins(loaded):
+            return run.simulate(loaded, oracle, check, log, progress, recorder)
+
+    if out is None:
+        return perform(None)
+    from agentd.study.report import run_report  # matplotlib takes a second to load
+
+    timeline, files = Timeline(loaded), set(sources_of(loaded))
+    settings = [settings] if isinstance(settings, str) else list(settings)
+    identity = identify("simulate", lab, files, set=settings, seed=seed, oracle=oracle)
+    with claim(out, identity, run_report.FILES, files, force) as folder:
+        result = perform(timeline)
+        folder.write(run_report.run_files(loaded, settings, result, timeline))
+    return result
 
 
 def trace(

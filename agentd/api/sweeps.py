@@ -1,12 +1,26 @@
 """Commands that simulate a lab many times, and compare."""
 
 from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
 
-from agentd.network.lab import LabSource
-from agentd.study.sweep.axes import Vary
-from agentd.study.sweep.comparison import Row, run_sweep
-from agentd.study.sweep.plan import Plan
-from agentd.study.sweep.pool import LocalPool
+from agentd.api.arguments import Amount, PathLike, duration_of, one_of
+from agentd.config.errors import AgentdError, InputError, warn
+from agentd.model.units import format_duration
+from agentd.network.events import PluginEvent
+from agentd.network.lab import Lab, LabSource
+from agentd.study.pace import pace_of
+from agentd.study.sweep.axes import Vary, describe
+from agentd.study.sweep.cluster import ClusterPool
+from agentd.study.sweep.comparison import Cell, Row, Sweep, SweepProgress, SweepReporter, complete
+from agentd.study.sweep.folder import JOURNAL, claim
+from agentd.study.sweep.identity import identify
+from agentd.study.sweep.journal import Journal
+from agentd.study.sweep.plan import MOST_RUNS, Plan
+from agentd.study.sweep.pool import LocalPool, Pool
+from agentd.study.whatif import aftermath, failure_time, ranked, single_failures
+
+MOST_JOBS = 1024
 
 
 def sweep(
@@ -18,8 +32,122 @@ def sweep(
     seed: int = 0,
     oracle: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: SweepReporter | None = None,
 ) -> list[Row]:
-    """Simulates every combination of `vary` on `seeds` seeds from `seed` on, and returns a row for each."""
+    """Simulates every combination of `vary` on `seeds` seeds from `seed` on, and returns a row for each.
+
+    `vary` is like {"traffic.load": [0.5, 0.7]}, or like ["traffic.load=0.5,0.7"]. A row has its `settings`,
+    and for each measure, such as `blocking`, the mean, its 95% half-width (`blocking_ci`) and the paired
+    difference from the row's `baseline` (`blocking_diff`, `blocking_diff_ci`). `pandas.json_normalize`
+    makes the rows a table.
+
+    The runs go to `jobs` processes, by default one for each core, or to the Dask cluster at `scheduler`.
+    One that fails is warned of and listed in its row's `errors`. `out` names a folder for the report, from
+    which the same sweep resumes; `force` lets a different one replace it.
+    """
+    _check_pool(jobs, scheduler)
+    plan = _plan(lab, vary, settings, seed, seeds, oracle)
+    found = Sweep(plan)
+    with _pool(jobs, scheduler) as pool:
+        if out is None:
+            complete([found], pool, progress)
+        else:
+            from agentd.study.report import sweep_report  # matplotlib takes a second to load
+
+            arguments = {"vary": [[key, *values] for key, values in plan.axes], "set": plan.settings}
+            identity = identify("sweep", lab, plan.files, **arguments, seed=seed, oracle=oracle)
+            with claim(out, identity, sweep_report.FILES, plan.files, force) as folder:
+                complete([found], pool, progress, Journal(folder.path / JOURNAL, found).keep)
+                folder.write(sweep_report.sweep_files(found))
+    for cell in found.cells:
+        _warn_of_failures(describe(cell.settings) or plan.name, cell)
+    return found.rows()
+
+
+def whatif(
+    lab: LabSource,
+    *,
+    settings: Sequence[str] = (),
+    only: str | None = None,
+    at: Amount | None = None,
+    silent: bool = False,
+    seeds: int = 1,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: SweepReporter | None = None,
+) -> list[Row]:
+    """Fails each link and each node in turn, or `only` "links" or "nodes", and returns a row for each, worst first.
+
+    The failure comes `at` a time from the first arrival, by default once the network has filled, and lasts.
+    A row has the `blocking` of the calls that arrive after it, the `baseline_blocking` of the same calls with
+    no failure, and how many of the calls `in_progress` were `rerouted` or `dropped`. `collateral_blocking` and
+    `collateral_dropped` leave out the calls to and from a failed node. The other arguments are as for `sweep`.
+    """
+    _check_pool(jobs, scheduler)
+    kinds = ("links", "nodes") if only is None else (one_of("--only", only, "links", "nodes"),)
+    time = duration_of("--at", at)
+    plan = _plan(lab, (), settings, seed, seeds)
+    loaded = plan.lab({})
+    failures = [failure for failure in single_failures(loaded.topology) if f"{failure.kind}s" in kinds]
+    if loaded.file.topology.generate is not None and len({_links(plan.lab({}, one)) for one in plan.seeds}) > 1:
+        raise InputError("--seeds: each seed generates other links; use one seed, or `agentd check --export` a network")
+    pace = pace_of(loaded)
+    time = failure_time(pace) if time is None else time
+    if time > pace.last:
+        raise InputError(f"--at: the last call arrives at {format_duration(pace.last, 1)}; give an earlier time")
+    if not all(isinstance(event, PluginEvent) for event in loaded.events):
+        warn("the lab's own link and node events are left out, so that each failure is the only one")
+    cases = [(failure, Cell({}, {})) for failure in (None, *failures)]
+    wanted = [(failure, cell, one) for one in plan.seeds for failure, cell in cases]
+    runs = [
+        plan.run({}, one)._replace(experiment=partial(aftermath, failure=failure, at=time, silent=silent))
+        for failure, _, one in wanted
+    ]
+    report = progress or (lambda _: None)
+    report(now := SweepProgress(0, len(runs)))
+    with _pool(jobs, scheduler) as pool, closing(pool.as_finished(runs)) as finished:
+        for index, outcome in finished:
+            failure, cell, one = wanted[index]
+            if failure is None and outcome.result is None:
+                raise AgentdError(f"the run with no failure, on seed {one}: {outcome.error}")
+            cell.outcomes[one] = outcome
+            report(now := now.after(outcome))
+    for failure, cell in cases:
+        _warn_of_failures(str(failure), cell)
+    return ranked(loaded.topology, time, cases[0][1], [(failure, cell) for failure, cell in cases if failure])
+
+
+def _plan(lab: LabSource, vary: Vary, settings: Sequence[str], seed: int, seeds: int, oracle: bool = False) -> Plan:
+    if not (isinstance(seeds, int) and 1 <= seeds <= MOST_RUNS):
+        raise InputError(f"--seeds: {seeds} is out of range; say how many, from 1 to {MOST_RUNS:,}")
     plan = Plan(lab, vary, settings=settings, seeds=range(seed, seed + seeds), oracle=oracle)
-    with LocalPool(jobs) as pool:
-        return run_sweep(plan, pool).rows()
+    for warning in plan.warnings:
+        warn(warning)
+    return plan
+
+
+def _check_pool(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is not None and scheduler is not None:
+        raise InputError("--jobs: with --scheduler, the cluster's workers do the runs; remove one of the two")
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MOST_JOBS):
+        raise InputError(f"--jobs: {jobs} is out of range; give a whole number from 1 to {MOST_JOBS}")
+
+
+def _pool(jobs: int | None, scheduler: str | None) -> Pool:
+    return LocalPool(jobs) if scheduler is None else ClusterPool(scheduler)
+
+
+def _links(lab: Lab) -> frozenset[object]:
+    return frozenset(single_failures(lab.topology))
+
+
+def _warn_of_failures(name: str, cell: Cell) -> None:
+    seeds: dict[str | None, list[str]] = {}
+    for seed, outcome in cell.failures.items():
+        seeds.setdefault(outcome.error, []).append(str(seed))
+    for error, these in seeds.items():
+        warn(f"{name} failed on seed{'s' * (len(these) > 1)} {', '.join(these)}: {error}")

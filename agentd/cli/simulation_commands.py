@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -24,15 +25,21 @@ from agentd.cli.output import count, note, report
 
 app = commands()
 
+Oracle = Annotated[bool, Option("--oracle", help="Also count the calls that had a route in truth.")]
+Out = Annotated[str | None, Option(metavar="DIR", help="Write an HTML report there, with its figures and CSV files.")]
+Force = Annotated[bool, Option("--force", help="Replace different work in the folder of --out.")]
+
 
 @app.command()
 def simulate(
     lab: Lab,
     settings: Settings = None,
     seed: Seed = 0,
-    oracle: Annotated[bool, Option("--oracle", help="Also count the calls that had a route in truth.")] = False,
+    oracle: Oracle = False,
     invariants: Annotated[bool, Option("--check", help="Verify the protocol's invariants throughout.")] = False,
     calls: Calls = None,
+    out: Out = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Run a lab's traffic in virtual time."""
@@ -47,9 +54,13 @@ def simulate(
                 oracle=oracle,
                 check=invariants,
                 calls=calls,
+                out=out,
+                force=force,
                 progress=shown,
             )
         note(f"simulated {count(result['calls']['requested'], 'call')} in {time.monotonic() - started:.1f}s")
+        if out is not None:
+            note(f"wrote {Path(out, 'report.html')}")
         return result
 
     report(as_json, work, describe_runs.result)

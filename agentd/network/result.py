@@ -36,6 +36,8 @@ class Progress(NamedTuple):
 
 
 Reporter = Callable[[Progress], None]
+Listener = Callable[[Arrival, CallEvent], None]
+"""Hears all that becomes of every call, those of the warm-up too."""
 
 
 class Meter:
@@ -60,9 +62,10 @@ class Meter:
 
 
 class Ledger:
-    def __init__(self, lab: Lab, log: CallLog | None = None) -> None:
+    def __init__(self, lab: Lab, log: CallLog | None = None, listener: Listener | None = None) -> None:
         self._lab = lab
         self._log = log
+        self._listener = listener
         self.open: dict[str, Arrival] = {}
         """The calls that have been offered and have not ended."""
         self.undecided: set[str] = set()
@@ -86,6 +89,8 @@ class Ledger:
         arrival = self.open.get(call_id)
         if arrival is None:
             return
+        if self._listener is not None:
+            self._listener(arrival, event)
         if change in (Change.BLOCKED, Change.DROPPED, Change.RELEASED):
             del self.open[call_id]
         if call_id in self.undecided:

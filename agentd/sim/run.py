@@ -1,13 +1,14 @@
 """Offers a lab's traffic to its simulated network."""
 
 from functools import partial
+from typing import Protocol
 
 from agentd.model.calls import CallEvent, CallState, Cause
 from agentd.model.names import Name
 from agentd.network.call_log import CallLog
 from agentd.network.lab import Lab
 from agentd.network.result import Ledger, Reporter, Result
-from agentd.network.traffic import arrivals
+from agentd.network.traffic import Arrival, arrivals
 from agentd.sim.invariants import Invariants, check_settled
 from agentd.sim.network import Network, Observer
 from agentd.sim.oracle import is_feasible
@@ -16,6 +17,16 @@ from agentd.sim.predictions import PredictionJudge
 REPORT_EVERY = 250
 CHECK_EVERY = 10
 """Arrivals between two checks of the whole network, which cost as much as all its calls."""
+
+
+class Recorder(Protocol):
+    """Follows a run, for what the result does not hold."""
+
+    def begin(self, network: Network) -> None:
+        """The network has converged, and its `now` is the time of the first arrival."""
+
+    def record(self, arrival: Arrival, event: CallEvent) -> None:
+        """All that becomes of every call, those of the warm-up too."""
 
 
 class _Bookkeeper(Observer):
@@ -35,12 +46,15 @@ def simulate(
     check: bool = False,
     log: CallLog | None = None,
     report: Reporter | None = None,
+    recorder: Recorder | None = None,
 ) -> Result:
-    ledger = Ledger(lab, log)
+    ledger = Ledger(lab, log, recorder.record if recorder else None)
     judge = PredictionJudge()
     network = Network(lab, [_Bookkeeper(ledger), *([Invariants()] if check else []), *([judge] if oracle else [])])
     network.converge()
     start = network.now
+    if recorder is not None:
+        recorder.begin(network)
     for event in lab.events:
         network.at(start + event.at, partial(event.apply, network))
     feasible = unchecked = 0

@@ -1,6 +1,6 @@
 """Estimates with their intervals, as lines or as bars. Axis labels should name their units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -19,6 +19,8 @@ class Series(NamedTuple):
     x: Sequence[float | Estimate]
     y: Sequence[float | Estimate]
     joined: bool = True
+    look: int | None = None
+    """Which colour, marker and dashes; by default, its place in the list."""
 
 
 def line_chart(
@@ -28,7 +30,8 @@ def line_chart(
         figure = Figure((WIDTH, HEIGHT))
         axes = figure.add_subplot(xlabel=wrapped(x_label, 80), ylabel=wrapped(y_label, 45), title=wrapped(title, 70))
         handles = []
-        for number, one in enumerate(series):
+        for place, one in enumerate(series):
+            number = place if one.look is None else one.look
             (x, x_errors), (y, y_errors) = _with_errors(one.x), _with_errors(one.y)
             look: dict[str, Any] = {
                 "color": COLOURS[number % len(COLOURS)],
@@ -53,7 +56,7 @@ def line_chart(
 
 def bar_chart(
     labels: Sequence[str],
-    parts: dict[str, Sequence[float | Estimate]],
+    parts: Mapping[str, Sequence[float | Estimate]],
     x_label: str,
     title: str = "",
     *,

@@ -40,6 +40,7 @@ _STYLE: Any = {
     "errorbar.capsize": 2.5,
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
+    "svg.fonttype": "none",
     "svg.hashsalt": "agentd",
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }

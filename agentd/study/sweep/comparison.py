@@ -23,6 +23,9 @@ class SweepProgress(NamedTuple):
     failed: int = 0
     reused: int = 0
 
+    def after(self, outcome: Outcome) -> "SweepProgress":
+        return self._replace(done=self.done + 1, failed=self.failed + (outcome.result is None))
+
 
 SweepReporter = Callable[[SweepProgress], None]
 
@@ -41,6 +44,10 @@ class Cell(NamedTuple):
     @property
     def failures(self) -> dict[int, Outcome]:
         return {seed: one for seed, one in sorted(self.outcomes.items()) if one.result is None}
+
+    @property
+    def errors(self) -> list[dict[str, Any]]:
+        return [{"seed": seed, "error": one.error} for seed, one in self.failures.items()]
 
     def values(self, measure: Measure) -> dict[int, float]:
         return {seed: measure_of(result, measure) for seed, result in self.results.items()}
@@ -89,7 +96,7 @@ class Sweep:
             values, base = ({seed: found[name] for seed, found in side.items()} for side in (own, other))
             row[name], row[f"{name}_ci"] = estimate(values.values())[:2] if values else (None, None)
             row[f"{name}_diff"], row[f"{name}_diff_ci"] = paired(values, base)[:2] if base else (None, None)
-        return row | {"failures": [{"seed": seed, "error": one.error} for seed, one in cell.failures.items()]}
+        return row | {"errors": cell.errors}
 
 
 def run_sweep(plan: Plan, pool: Pool, progress: SweepReporter | None = None) -> Sweep:
@@ -121,5 +128,4 @@ def complete(
             cell.outcomes[seed] = outcome
             if keep is not None:
                 keep(cell.settings, seed, outcome)
-            now = now._replace(done=now.done + 1, failed=now.failed + (outcome.result is None))
-            report(now)
+            report(now := now.after(outcome))

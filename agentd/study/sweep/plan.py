@@ -10,6 +10,7 @@ from agentd.network.traffic import Traffic
 from agentd.plugin.host import Host
 from agentd.plugin.registry import PluginError
 from agentd.study.sweep.axes import Point, Vary, cross, describe, read_axes, settings_at
+from agentd.study.sweep.identity import sources_of
 from agentd.study.sweep.runs import Run
 
 MOST_RUNS = 100_000
@@ -36,7 +37,7 @@ class Plan:
             raise InputError(f"--vary: {runs:,} runs are more than the {MOST_RUNS:,} of a sweep; split it")
         self.points = cross(self.axes)
         self.files: set[Path] = set()
-        """All that any run reads."""
+        """All that any run reads, with the code of its plugins."""
         self.warnings: list[str] = []
         traffics = [self._check(point) for point in self.points]
         self.traffic_keys = [axis.key for axis in self.axes if self._changes(axis.key, traffics)]
@@ -61,7 +62,7 @@ class Plan:
                 for seed in self.seeds[1:]:
                     self.lab(point, seed)
             self.warnings += [warning for warning in lab.warnings() if warning not in self.warnings]
-            self.files.update(getattr(lab, "files", ()))
+            self.files.update(sources_of(lab))
             return lab.traffic
         except InputError as error:
             raise InputError(_blame(str(error), point)) from None

@@ -1,0 +1,44 @@
+"""A lab with its files, for a machine that shares no folder with this one."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from agentd.network.lab import Lab
+from agentd.study.sweep.pool import LocalPool
+from agentd.study.sweep.runs import Outcome, Run
+
+
+def pack(lab: Lab) -> tuple[dict[str, Any], dict[str, Path]]:
+    """What the lab's file holds, with its settings applied, and its files by the names that they have in that."""
+    known = {os.path.realpath(path) for path in lab.files}
+    files: dict[str, Path] = {}
+
+    def moved(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: moved(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [moved(item) for item in value]
+        if not isinstance(value, str) or "\0" in value:
+            return value
+        path = lab.document.folder / (Path.home() / value[2:] if value.startswith("~/") else value)
+        if not os.path.isfile(path) or os.path.realpath(path) not in known:  # noqa: PTH113 (it takes any text)
+            return value
+        # A bare name stays as it is, since it might be a node's too.
+        name = f".sent/{len(files)}/{path.name}" if "/" in value else value
+        files[name] = path
+        return name
+
+    return moved(lab.document.data), files
+
+
+def perform_packed(run: Run, files: Mapping[str, bytes]) -> Outcome:
+    """In a process of its own, so that a worker's threads run in parallel and no run can harm the worker."""
+    with TemporaryDirectory(prefix="agentd-") as folder, LocalPool(1, Path(folder)) as pool:
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        [(_, outcome)] = pool.as_finished([run])
+        return outcome
