@@ -8,7 +8,7 @@ from agentd.model.names import LINK_ID_PATTERN, Name, check_link_id, quoted, sug
 from agentd.model.units import MAX_COST, MILLISECOND, SECOND, format_duration
 from agentd.plugin.kinds import KINDS
 from agentd.plugin.options import Bandwidth, Duration, Settings, mistake
-from agentd.router.config import LinkConfig, RouterConfig
+from agentd.router.config import Limits, LinkConfig, RouterConfig
 
 DEFAULT_CAPACITY = 100_000_000
 DEFAULT_DELAY = MILLISECOND
@@ -53,6 +53,7 @@ def empty_as(empty: Any) -> BeforeValidator:
 Capacity = Annotated[Bandwidth, AfterValidator(_above_zero)]
 Span = Annotated[Duration, AfterValidator(_above_zero)]
 Cost = Annotated[int, Field(ge=0, le=MAX_COST)]
+Limit = Annotated[int, Field(ge=1, le=10**9)]
 Priority = Annotated[int, Field(ge=0, le=2**32 - 1)]
 LinkId = Annotated[
     str,
@@ -99,6 +100,19 @@ class Timers(Settings):
         return self
 
 
+class LimitSection(Settings):
+    """Past one of these a router refuses what is new, and keeps what it has."""
+
+    setups: Limit = _ROUTER.limits.setups
+    """A source's own new calls that await their outcome. A further one is blocked with the cause `overload`."""
+    transit_setups: Limit = _ROUTER.limits.transit_setups
+    """Other sources' set-ups that a node has passed on, and that await an answer. A further one is turned back."""
+    calls_per_link: Limit = _ROUTER.limits.calls_per_link
+    """Calls on one link, in both directions together, however little bandwidth they take."""
+    adverts: Limit = _ROUTER.limits.adverts
+    """Adverts in the database. Further ones are refused, and asked for again when there is room."""
+
+
 class Shared(Settings):
     extra_plugins: Annotated[list[str], empty_as([])] = Field(default_factory=list)
     """Further plugins: module names, or paths of Python files, which count from this file's folder."""
@@ -106,7 +120,9 @@ class Shared(Settings):
     """For each kind, a plugin's name, or {use: name, option: value}. `agentd plugins` lists them."""
     signalling: Signalling = Field(default_factory=Signalling)
     timers: Timers = Field(default_factory=Timers)
+    limits: LimitSection = Field(default_factory=LimitSection)
 
     def router_config(self, name: Name, links: tuple[LinkConfig, ...], priority: int, flat: bool) -> RouterConfig:
         timers = self.timers.model_dump(exclude={"dead"})
-        return RouterConfig(name, links, priority, flat, self.signalling.max_crankbacks, **timers)
+        limits = Limits(**self.limits.model_dump(include=set(Limits._fields)))
+        return RouterConfig(name, links, priority, flat, self.signalling.max_crankbacks, **timers, limits=limits)

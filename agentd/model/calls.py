@@ -18,6 +18,10 @@ class Cause(StrEnum):
     BOUND = "bound"
     LINK_DOWN = "link_down"
     TIMEOUT = "timeout"
+    OVERLOAD = "overload"
+    """A node was at one of its `limits`."""
+    LEASE = "lease"
+    """Its lease ran out. Only its source knows this one."""
 
 
 class CallState(StrEnum):

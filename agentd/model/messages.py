@@ -27,6 +27,10 @@ class Leader(NamedTuple):
     name: Name
 
 
+class Resend(NamedTuple):
+    """Asks for every advert in scope, as on a new stream: the sender refused some, and now has room."""
+
+
 class Setup(NamedTuple):
     reference: int
     call: Call
@@ -70,4 +74,4 @@ class Release(NamedTuple):
 
 
 Signal = Setup | Connect | Release
-Message = Flood | Leader | Signal
+Message = Flood | Leader | Resend | Signal

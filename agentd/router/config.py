@@ -23,6 +23,13 @@ class LinkConfig(NamedTuple):
         return self.neighbor, self.id
 
 
+class Limits(NamedTuple):
+    setups: int = 10_000
+    transit_setups: int = 50_000
+    calls_per_link: int = 1_000_000
+    adverts: int = 100_000
+
+
 class RouterConfig(NamedTuple):
     name: Name
     links: tuple[LinkConfig, ...]
@@ -34,3 +41,4 @@ class RouterConfig(NamedTuple):
     setup_timeout: int = 10 * SECOND
     settle: int = 200 * MILLISECOND
     summary_interval: int = SECOND
+    limits: Limits = Limits()

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable
 
 from agentd.model.adverts import Advert, AdvertKey
-from agentd.model.messages import BadMessage, Flood
-from agentd.model.units import MILLISECOND
+from agentd.model.messages import BadMessage, Flood, Resend
+from agentd.model.units import MILLISECOND, SECOND
 from agentd.router import variants
 from agentd.router.database import Database, Held
 from agentd.router.links import Link
 from agentd.router.node import Node
+from agentd.router.timers import Timer
 
 HOP_AGE = 10 * MILLISECOND
 """Taken off a lifetime at every hop, so that a dead node's advert cannot circle for ever."""
+RESEND_INTERVAL = SECOND
+"""How often a node that has refused adverts looks whether it has room for them."""
 
 
 class Flooding:
@@ -21,6 +24,7 @@ class Flooding:
         self._disputes = disputes
         self._own = AdvertKey(node.name)
         self._floods = node.outbox.floods
+        self._catch_up = Timer(node.timers, self._ask_for_refused)
 
     def receive(self, now: int, link: Link, flood: Flood) -> None:
         """Nearly every advert only renews a node's bandwidths. That case takes a short way, to the same end."""
@@ -54,6 +58,10 @@ class Flooding:
             new = Held(held.advert, held.expires, level, flood.distance)
         elif flood.lifetime <= HOP_AGE or (advert.key.writer == self._node.name and self._disputes(now, flood)):
             return
+        elif held is None and self._full():
+            self._node.refuse("adverts", f"the advert of {advert.key.group or advert.key.writer}")
+            self._catch_up.no_later_than(now + RESEND_INTERVAL)
+            return
         else:
             new = Held(advert, now + flood.lifetime - HOP_AGE, level, flood.distance)
         self._accept(now, new, link)
@@ -74,6 +82,16 @@ class Flooding:
         for held in self._database.held.values():
             if variants.is_steered(held.advert):
                 self._send(now, held, links)
+
+    def _full(self) -> bool:
+        return len(self._database.held) >= self._node.config.limits.adverts
+
+    def _ask_for_refused(self, now: int) -> None:
+        """To remember which they were would take the very room that we lack, so we ask for all."""
+        if self._full():
+            self._catch_up.set(now + RESEND_INTERVAL)
+        else:
+            self._node.outbox.signals.extend((link, Resend(), False) for link in self._node.up_links)
 
     def _accept(self, now: int, new: Held, came_by: Link | None) -> None:
         displaced: Iterable[Held] | None = ()

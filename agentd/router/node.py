@@ -3,7 +3,7 @@
 from random import Random
 
 from agentd.model.calls import CallEvent
-from agentd.model.messages import Flood, Leader, Signal
+from agentd.model.messages import Flood, Leader, Resend, Signal
 from agentd.model.names import Name
 from agentd.plugin.host import Host
 from agentd.router.config import LinkKey, RouterConfig
@@ -18,8 +18,8 @@ class Outbox:
 
     def __init__(self) -> None:
         self.floods: list[tuple[list[Link], Flood | Leader]] = []
-        self.signals: list[tuple[Link, Signal, bool]] = []
-        """With whether the call is a counted one, which a CONNECT or a RELEASE does not say."""
+        self.signals: list[tuple[Link, Signal | Resend, bool]] = []
+        """Never to be merged or dropped. With whether the call is counted, which a CONNECT or RELEASE does not say."""
         self.events: list[CallEvent] = []
         self.warnings: list[tuple[str, str]] = []
         """Each with a word for its subject, by which a driver can limit their rate."""
@@ -40,6 +40,12 @@ class Node:
         self.timers = Timers()
         self.outbox = Outbox()
         self.statistics = Statistics()
+
+    def refuse(self, limit: str, what: str) -> None:
+        """Counts and reports that one of the `limits` was reached."""
+        self.statistics.refusals[limit] += 1
+        reached = f"it is at `limits.{limit}`, which is {getattr(self.config.limits, limit)}"
+        self.outbox.warnings.append((f"limits.{limit}", f"{self.name} refuses {what}: {reached}"))
 
     def sort_links(self) -> None:
         self.up_links = [link for _, link in sorted(self.links.items()) if link.up]

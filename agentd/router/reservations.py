@@ -51,6 +51,9 @@ class Reservations:
             return Block(Cause.BOUND, step, leave_out=False, needs=(Step(step, link.metrics),))
         if call.bandwidth > free:
             return Block(Cause.BANDWIDTH, step)
+        if len(link.legs) >= self._node.config.limits.calls_per_link:
+            self._node.refuse("calls_per_link", f"a call to {link.neighbor}")
+            return Block(Cause.OVERLOAD, step)
         offer = Offer(now, call.bandwidth, free, link.capacity, extra_hops, link.id, (call.source, call.destination))
         return None if self._node.plugins.ask("admission", answers.admit, offer) else Block(Cause.ADMISSION, step)
 

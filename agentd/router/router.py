@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from agentd.model.calls import Call
-from agentd.model.messages import BadMessage, Connect, Flood, Leader, Message, Release, Setup
+from agentd.model.messages import BadMessage, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import beneath
 from agentd.model.qos import bound_on
 from agentd.model.units import format_bandwidth
 from agentd.plugin.host import Choice, Host
 from agentd.plugin.registry import Registry
 from agentd.router.advertiser import Advertiser
-from agentd.router.config import LinkConfig, RouterConfig
+from agentd.router.config import Limits, LinkConfig, RouterConfig
 from agentd.router.crossings import Decoded
 from agentd.router.database import Database
 from agentd.router.election import Election
@@ -62,6 +62,11 @@ class Router:
         """Whether a change of topology is still waiting to be advertised."""
         return self._advertiser.pending or self.election.pending or self._writer.pending
 
+    def usage(self) -> Limits:
+        """How much of each limit is taken; of `calls_per_link`, on the busiest link."""
+        busiest = max((len(link.legs) for link in self.links.values()), default=0)
+        return Limits(self._source.pending, len(self._signalling.pending), busiest, len(self.database.held))
+
     def legs(self) -> Iterator[Leg]:
         """Every call that is at this node, its own too, once each."""
         for link in self.links.values():
@@ -98,10 +103,16 @@ class Router:
             self._signalling.on_release(now, link, message)
         elif type(message) is Leader:
             self._on_leader(now, link, message)
+        elif type(message) is Resend:
+            self._flooding.exchange(now, link)
 
-    def place(self, now: int, call: Call, holding: int | None = None) -> None:
-        """Starts a call from this node. It ends `holding` from now, or when released."""
-        self._source.place(now, call, holding)
+    def place(self, now: int, call: Call, holding: int | None = None, lease: int | None = None) -> None:
+        """Starts a call here. It ends `holding` from now, when released, or `lease` after its last renewal."""
+        self._source.place(now, call, holding, lease)
+
+    def renew(self, now: int, call_id: str) -> None:
+        """Starts a call's lease afresh. Raises KeyError if there is no such call, and ValueError if it has no lease."""
+        self.calls[call_id].renew(now)
 
     def release(self, now: int, call_id: str) -> None:
         self.calls[call_id].release(now)

@@ -2,7 +2,6 @@
 
 from agentd.model.calls import Cause
 from agentd.model.dtl import Stack, advanced, next_step
-from agentd.model.edges import EdgeKind
 from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
 from agentd.model.qos import add
 from agentd.model.units import seconds
@@ -13,6 +12,7 @@ from agentd.router.links import Link
 from agentd.router.look_ahead import foreseen_block
 from agentd.router.node import Node
 from agentd.router.reservations import Reservations
+from agentd.router.setup_check import entered_level
 from agentd.router.statistics import Failure, FailureKind
 from agentd.router.views import Views
 
@@ -22,19 +22,27 @@ class Signalling:
         self._node = node
         self._views = views
         self._reservations = reservations
+        self.pending: set[Leg] = set()
+        """Other sources' set-ups that await an answer."""
 
     def on_setup(self, now: int, link: Link, setup: Setup) -> None:
         node, call = self._node, setup.call
-        level = self._check(link, setup)
+        level = entered_level(node, link, setup)
         visited = (*setup.visited, node.name)
         leg = Leg(call, visited, setup.spent, setup.extra_hops, setup.retries_left, setup.crankbacks)
         leg.predict, leg.doubted = setup.predict, setup.doubted
         leg.upstream, leg.upstream_reference = link, setup.reference
         link.legs[setup.reference] = leg
+        if refusal := self._overload(link, setup):
+            self._remember(now, FailureKind.CRANKBACK, leg, refusal)
+            self._turn_back(now, leg, refusal, fresh=True)
+            return
         if call.destination == node.name:
             leg.path = visited
             self._send(link, leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks))
-        elif self._looks_ahead(setup) and (foreseen := foreseen_block(node, self._views, setup)):
+            return
+        self.pending.add(leg)
+        if self._looks_ahead(setup) and (foreseen := foreseen_block(node, self._views, setup)):
             self._remember(now, FailureKind.PREDICTED, leg, foreseen)
             self._turn_back(now, leg, foreseen, fresh=True)
         elif level is not None:
@@ -54,6 +62,7 @@ class Signalling:
             raise BadMessage("a CONNECT's path is not that of its call")
         leg.path, leg.crankbacks, leg.chooser, leg.beyond = connect.path, connect.crankbacks, None, ()
         if leg.upstream is not None:
+            self.pending.discard(leg)
             self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:]))
         elif leg.origin is not None:
             leg.origin.connected(now, leg, connect.spent)
@@ -88,6 +97,7 @@ class Signalling:
         """Ends a leg and all that lies downstream of it."""
         if leg.upstream is not None:
             del leg.upstream.legs[leg.upstream_reference]
+            self.pending.discard(leg)
         if leg.downstream is not None:
             self._send(leg.downstream, leg, Release(leg.downstream_reference))
             self._reservations.free(now, leg)
@@ -116,6 +126,17 @@ class Signalling:
         elif leg.origin is not None:
             leg.origin.failed(now, leg, block)
 
+    def _overload(self, link: Link, setup: Setup) -> Block | None:
+        node = self._node
+        limits = node.config.limits
+        if len(link.legs) > limits.calls_per_link:
+            node.refuse("calls_per_link", f"a call from {link.neighbor}")
+            return Block(Cause.OVERLOAD, link.id.reversed())
+        if len(self.pending) >= limits.transit_setups and setup.call.destination != node.name:
+            node.refuse("transit_setups", f"a set-up from {link.neighbor}")
+            return Block(Cause.OVERLOAD, next_step(setup.stack).edge)
+        return None
+
     def _looks_ahead(self, setup: Setup) -> bool:
         return setup.predict and bool(self._node.plugins.plugins["crankback"].options.look_ahead)
 
@@ -125,31 +146,13 @@ class Signalling:
             leg.origin.turned_back(now, block)
         return leg.retries_left > 0 or block.cause is Cause.UNREACHABLE
 
-    def _check(self, link: Link, setup: Setup) -> int | None:
-        """Returns the level of the group that the SETUP enters here, if it does."""
-        name = self._node.name
-        if not link.is_neighbors(setup.reference) or setup.reference in link.legs:
-            raise BadMessage(f"a SETUP has the reference {setup.reference}, which is not the sender's to use")
-        if setup.visited[-1] != link.neighbor or name in setup.visited:
-            raise BadMessage("a SETUP's visited nodes do not lead here, or have been here before")
-        if setup.call.destination == name:
-            return None
-        if not setup.stack or (step := next_step(setup.stack).edge).tail != name:
-            raise BadMessage("a SETUP's route does not go on from here")
-        if step.kind is EdgeKind.LINK:
-            return None
-        level = self._node.levels.of_group(step.label)
-        if level is None or step.head == name:
-            raise BadMessage(f"a SETUP's step {step} cannot be expanded here")
-        return level
-
     def _forward(self, now: int, leg: Leg, stack: Stack, extra_hops: int) -> Block | None:
         step = next_step(stack).edge
         link, block = self._reservations.admit(now, leg, step, extra_hops)
         if block is not None:
             self._remember(now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link)
             if link is not None:
-                self._node.statistics.tallies[leg.call.counted].blocked_at[link.id] += 1
+                self._node.statistics.tallies[leg.call.counted].blame(link.id)
             return block
         assert link is not None
         self._reservations.reserve(now, leg, link, step)
@@ -203,6 +206,7 @@ class Signalling:
             tally.predicted_crankbacks += block.predicted
             tally.crankbacks += not block.predicted
         del leg.upstream.legs[leg.upstream_reference]
+        self.pending.discard(leg)
         block = block._replace(
             retries_left=leg.retries_left, crankbacks=leg.crankbacks, doubted=leg.doubted or block.predicted
         )

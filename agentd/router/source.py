@@ -25,15 +25,26 @@ class Source:
         self.views = views
         self.signalling = signalling
         self.calls: dict[str, OwnCall] = {}
+        self.pending = 0
+        """New calls that await their outcome."""
 
-    def place(self, now: int, call: Call, holding: int | None) -> None:
+    def place(self, now: int, call: Call, holding: int | None, lease: int | None) -> None:
         if call.source != self.node.name:
             raise ValueError(f"the call's source is {call.source}, not {self.node.name}")
         if call.destination == self.node.name:
             raise ValueError(f"{self.node.name} cannot call itself; name another node")
         if call.id in self.calls:
             raise ValueError(f"{self.node.name} already has a call with the id {call.id}")
-        own = self.calls[call.id] = OwnCall(self, call, now, NEVER if holding is None else now + holding)
+        if lease is not None and lease <= 0:
+            raise ValueError("a lease must be longer than 0")
+        node = self.node
+        if self.pending >= node.config.limits.setups:
+            node.refuse("setups", "a new call")
+            node.statistics.failures.append(Failure(now, FailureKind.BLOCKED, call, Cause.OVERLOAD, None))
+            node.outbox.events.append(CallEvent(Change.BLOCKED, call, cause=Cause.OVERLOAD, routed=False))
+            return
+        self.pending += 1
+        own = self.calls[call.id] = OwnCall(self, call, now, NEVER if holding is None else now + holding, lease)
         own.attempt(now)
 
 
@@ -41,18 +52,20 @@ class OwnCall:
     __slots__ = (
         "_ends",
         "_first",
+        "_lease",
         "_leg",
         "_pauses",
         "_source",
         "_started",
         "_timer",
         "call",
+        "lease",
         "path",
         "spent",
         "state",
     )
 
-    def __init__(self, source: Source, call: Call, now: int, ends: int) -> None:
+    def __init__(self, source: Source, call: Call, now: int, ends: int, lease: int | None) -> None:
         self._source = source
         self.call = call
         self.state = CallState.SETUP
@@ -64,6 +77,16 @@ class OwnCall:
         self._first = Chooser(source.node, source.views, call, predict=True, proportion=True)
         self._pauses = 0
         self._timer = Timer(source.node.timers, self._on_timer)
+        self.lease = lease
+        self._lease: Timer | None = None
+        if lease is not None:
+            self._lease = Timer(source.node.timers, self._on_lease)
+            self.renew(now)
+
+    def renew(self, now: int) -> None:
+        if self._lease is None or self.lease is None:
+            raise ValueError(f"the call {self.call.id} has no lease to renew")
+        self._lease.set(now + self.lease)
 
     def attempt(self, now: int, failed: EdgeId | None = None) -> None:
         node = self._source.node
@@ -86,12 +109,12 @@ class OwnCall:
         if self.state is not CallState.SETUP:
             self.abandon(now)
 
-    def abandon(self, now: int) -> None:
+    def abandon(self, now: int, cause: Cause | None = None) -> None:
         leg = self._let_go(now)
         if self.state is CallState.SETUP:
-            self._refuse(now, leg, Cause.LINK_DOWN)
+            self._refuse(now, leg, cause or Cause.LINK_DOWN)
         else:
-            self._finish(now, CallEvent(Change.RELEASED, self.call))
+            self._finish(now, CallEvent(Change.RELEASED, self.call, cause=cause))
 
     def turned_back(self, now: int, block: Block) -> None:
         self._first_route_fared(now, block.edge)
@@ -99,6 +122,7 @@ class OwnCall:
     def connected(self, now: int, leg: Leg, spent: Metrics) -> None:
         self._first_route_fared(now, None)
         change = Change.ESTABLISHED if self.state is CallState.SETUP else Change.REROUTED
+        self._source.pending -= self.state is CallState.SETUP
         self.state, self.path, self.spent = CallState.ESTABLISHED, leg.path, spent
         event = CallEvent(change, self.call, leg.path, spent, None, leg.crankbacks, True, now - self._started)
         self._source.node.outbox.events.append(event)
@@ -135,7 +159,7 @@ class OwnCall:
         elif block is not None and block.cause is not Cause.UNREACHABLE:
             self._refuse(now, leg, block.cause, block.edge, chooser.advertised(block.edge))
         elif (full := chooser.bottleneck()) is not None:
-            self._source.node.statistics.tallies[self.call.counted].blocked_at[full.id.place] += 1
+            self._source.node.statistics.tallies[self.call.counted].blame(full.id.place)
             self._refuse(now, leg, Cause.NO_ROUTE, full.id.place, full.bandwidth)
         else:
             self._refuse(now, leg, Cause.NO_ROUTE)
@@ -170,6 +194,10 @@ class OwnCall:
         else:
             self._refuse(now, self._let_go(now), Cause.TIMEOUT)
 
+    def _on_lease(self, now: int) -> None:
+        self._source.node.statistics.expired_leases += 1
+        self.abandon(now, Cause.LEASE)
+
     def _let_go(self, now: int) -> Leg | None:
         leg, self._leg = self._leg, None
         if leg is not None:
@@ -185,5 +213,9 @@ class OwnCall:
             self._first.first_route.ended(now)
         self._timer.clear()
         del self._timer  # it refers back to us, and a cycle would wait for the collector
+        if self._lease is not None:
+            self._lease.clear()
+            self._lease = None
+        self._source.pending -= self.state is CallState.SETUP
         del self._source.calls[self.call.id]
         self._source.node.outbox.events.append(event)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from agentd.model.calls import Call, Cause
 from agentd.model.edges import EdgeId
+from agentd.router.config import Limits
 
 REMEMBERED_FAILURES = 200
+REMEMBERED_EDGES = 100_000
 
 
 class FailureKind(StrEnum):
@@ -43,6 +45,11 @@ class Tally:
     """Bandwidth times time, reserved for set-ups that came back."""
     blocked_at: Counter[EdgeId] = field(default_factory=Counter)
 
+    def blame(self, edge: EdgeId) -> None:
+        """Other nodes' links may come and go without end, so only so many are told apart."""
+        if edge in self.blocked_at or len(self.blocked_at) < REMEMBERED_EDGES:
+            self.blocked_at[edge] += 1
+
 
 class Statistics:
     def __init__(self) -> None:
@@ -53,3 +60,6 @@ class Statistics:
         self.adverts_written = 0
         self.overtakings = 0
         self.undecodable_summaries = 0
+        self.refusals = dict.fromkeys(Limits._fields, 0)
+        """By the name of the limit that was reached."""
+        self.expired_leases = 0

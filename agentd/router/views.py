@@ -91,6 +91,8 @@ class Views:
     def decoded(self, key: AdvertKey, summary: Summary) -> crossings.Crossings:
         known = self._decoded.get(key)
         if known is None or known.summary is not summary:
+            if known is None and len(self._decoded) >= self._node.config.limits.adverts:
+                self._decoded.clear()  # most are of leaders and ports that are long gone
             table = crossings.table_of(self._node, key, summary)
             known = self._decoded[key] = crossings.Crossings(key, summary, table)
         return known

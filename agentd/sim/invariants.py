@@ -11,6 +11,14 @@ from agentd.sim.network import Network, Observer
 class Violation(AgentdError):
     """A bug in agentd, or a plugin that reaches past its interface."""
 
+    def __init__(self, invariant: str, message: str) -> None:
+        super().__init__(invariant, message)
+        self.invariant = invariant
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
 
 class Invariants(Observer):
     def handled(self, router: Router) -> None:
@@ -19,20 +27,22 @@ class Invariants(Observer):
                 leg.call.bandwidth for leg in link.legs.values() if leg.downstream is link and not leg.call.probe
             )
             if link.reserved > link.capacity:
-                raise Violation(f"{link.id} is reserved past its capacity: {link.reserved} of {link.capacity}")
+                raise Violation(
+                    "capacity", f"{link.id} is reserved past its capacity: {link.reserved} of {link.capacity}"
+                )
             if link.reserved != held:
-                raise Violation(f"{link.id} has {link.reserved} reserved, but its calls hold {held}")
+                raise Violation("reservations", f"{link.id} has {link.reserved} reserved, but its calls hold {held}")
             if link.legs and not link.up:
-                raise Violation(f"{link.id} is down, but still has calls")
+                raise Violation("reservations", f"{link.id} is down, but still has calls")
 
     def reported(self, event: CallEvent) -> None:
         call, path = event.call, event.path
         if path is None or event.spent is None:
             return
         if (path[0], path[-1]) != (call.source, call.destination) or len(set(path)) < len(path):
-            raise Violation(f"the path of call {call.id} loops, or joins the wrong nodes: {' '.join(path)}")
+            raise Violation("paths", f"the path of call {call.id} loops, or joins the wrong nodes: {' '.join(path)}")
         if not within(event.spent, call.bounds):
-            raise Violation(f"call {call.id} spends {event.spent}, past its bounds {call.bounds}")
+            raise Violation("bounds", f"call {call.id} spends {event.spent}, past its bounds {call.bounds}")
 
 
 def check_settled(network: Network) -> None:
@@ -48,14 +58,16 @@ def check_settled(network: Network) -> None:
             legs = _follow(network, first)
             spent = total(leg.downstream.metrics for leg in legs if leg.downstream)
             if tuple(leg.visited[-1] for leg in legs) != own.path or spent != own.spent:
-                raise Violation(f"call {own.call.id} does not hold the path that its source reports, {own.path}")
+                raise Violation(
+                    "paths", f"call {own.call.id} does not hold the path that its source reports, {own.path}"
+                )
             unclaimed.difference_update(legs)
             whole.add(own.call.id)
         for call_id, own in router.calls.items():
             if own.state is CallState.ESTABLISHED and call_id not in whole:
-                raise Violation(f"call {call_id} is established, but holds nothing at {router.name}")
+                raise Violation("paths", f"call {call_id} is established, but holds nothing at {router.name}")
     for leg in unclaimed:
-        raise Violation(f"{leg.visited[-1]} holds a leg of call {leg.call.id} that belongs to no whole path")
+        raise Violation("leaks", f"{leg.visited[-1]} holds a leg of call {leg.call.id} that belongs to no whole path")
 
 
 def _follow(network: Network, leg: Leg) -> list[Leg]:

@@ -3,25 +3,30 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from heapq import heappop
+from typing import TypeVarTuple
 
 from agentd.config.plugins import Selection
 from agentd.model.calls import Call, CallEvent
-from agentd.model.messages import Flood, Leader, Message, Signal
+from agentd.model.messages import Flood, Leader, Message, Resend, Signal
 from agentd.model.names import DEFAULT_LINK_ID, MAX_NAME_PARTS, Name
 from agentd.model.qos import DELAY
 from agentd.model.units import MILLISECOND, MINUTE
+from agentd.network.events import Clock
 from agentd.network.lab import Lab
 from agentd.network.result import Meter, Totals
 from agentd.network.topology import LabLink
 from agentd.plugin.host import Host
-from agentd.router.config import LinkConfig, RouterConfig
+from agentd.router.config import RouterConfig
 from agentd.router.counters import Counters, read_counters
 from agentd.router.crossings import Decoded
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
-from agentd.sim.schedule import Machine, Schedule, Wire
+from agentd.sim.schedule import Machine, Schedule
+from agentd.sim.streams import Streams
 from agentd.wire.sizes import signal_size
+
+Arguments = TypeVarTuple("Arguments")
 
 
 class Observer:
@@ -50,7 +55,6 @@ class Network:
         self.machines: dict[Name, Machine] = {}
         """Those that are running."""
         self.signals_in_flight = 0
-        self.unnoticed_failures = 0
         self._observers = observers
         for observer in observers:
             observer.network = self
@@ -58,8 +62,9 @@ class Network:
         self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
         self._boots = 0
         self._selections = dict(lab.selections)
-        self._broken = {link for link in lab.topology.links if not link.up}
-        self._streams: dict[LabLink, list[Wire]] = {}
+        self._boot_ids: dict[Name, int] = {}
+        self._stalled_until: dict[Name, int] = {}
+        self._streams = Streams(lab, self._schedule, self.machines, self._collect)
         self._links_at: dict[Name, list[LabLink]] = {node: [] for node in lab.topology.nodes}
         self._decoded: Decoded = {}
         self._meter = Meter()
@@ -72,6 +77,11 @@ class Network:
     @property
     def now(self) -> int:
         return self._schedule.now
+
+    @property
+    def unnoticed_failures(self) -> int:
+        """Freezes and stalls count while they last."""
+        return self._streams.unnoticed_failures
 
     def router(self, node: Name) -> Router:
         return self.machines[node].router
@@ -95,6 +105,8 @@ class Network:
                 if wire.live:
                     machine.router.receive(schedule.now, wire.link, item)
                     self._collect(machine)
+                elif wire.held is not None:
+                    wire.held.append(item)
             elif wire.live:
                 # An advert leads to adverts and timers only, and there are dozens for each call.
                 router = machine.router
@@ -105,6 +117,8 @@ class Network:
                     floods.clear()
                 if router.timers.deadline < machine.wakes_at:
                     self._collect(machine)
+            elif wire.held is not None:
+                wire.held.append(item)
         schedule.now, schedule.turn = time, schedule.order
 
     def run_while(self, condition: Callable[[], object]) -> None:
@@ -136,15 +150,14 @@ class Network:
     def signalling_settled(self) -> bool:
         return not self.signals_in_flight and not self.unnoticed_failures
 
-    def place(self, call: Call, holding: int | None = None) -> None:
-        machine = self.machines[call.source]
-        machine.router.place(self.now, call, holding)
-        self._collect(machine)
+    def place(self, call: Call, holding: int | None = None, lease: int | None = None) -> None:
+        self._input(self.machines[call.source], Router.place, call, holding, lease)
+
+    def renew(self, call: Call) -> None:
+        self._input(self.machines[call.source], Router.renew, call.id)
 
     def release(self, call: Call) -> None:
-        machine = self.machines[call.source]
-        machine.router.release(self.now, call.id)
-        self._collect(machine)
+        self._input(self.machines[call.source], Router.release, call.id)
 
     def totals(self) -> Totals:
         self._meter.read({node: self._counters(machine) for node, machine in self.machines.items()})
@@ -154,32 +167,57 @@ class Network:
         return sum(link.reserved for machine in self.machines.values() for link in machine.router.links.values())
 
     def carries(self, link: LabLink) -> bool:
-        return link in self._streams
+        return link in self._streams.wires
 
     def set_links(self, links: Sequence[LabLink], up: bool, silent: bool = False) -> None:
         for link in links:
             if up:
-                self._broken.discard(link)
-                self._open(link)
+                self._streams.broken.discard(link)
+                self._streams.open(link)
             else:
-                self._broken.add(link)
-                self._close(link, silent)
+                self._streams.broken.add(link)
+                self._streams.close(link, silent)
+
+    def freeze_links(self, links: Sequence[LabLink], duration: int) -> None:
+        for link in links:
+            self._streams.freeze(link, duration)
+
+    def stall_node(self, node: Name, duration: int) -> None:
+        if (machine := self.machines.get(node)) is None:
+            return
+        if machine.backlog is None:
+            machine.backlog, self._stalled_until[node] = [], 0
+        self._stalled_until[node] = max(self.now + duration, self._stalled_until[node])
+        self._streams.unnoticed_failures += 1
+        for link in self._links_at[node]:
+            self._streams.hold(link)
+        self.at(self.now + duration, partial(self._resume, node, machine))
+
+    def start_node(self, node: Name, clock: Clock | None = None) -> None:
+        if node in self.machines:
+            return
+        lab = self.lab
+        self._boots += 1
+        boot = self._boots if clock is None else self._boot_ids[node] // (2 if clock == "back" else 1)
+        self._boot_ids[node] = boot
+        plugins = Host(node, lab.seed, lab.registry, self._selections[node].choices)
+        router = Router(self.now, lab.router_config(node), plugins, boot, lab.seed, self._decoded)
+        self.machines[node] = Machine(router, self._boots)
+        self._collect(self.machines[node])
+        for link in self._links_at[node]:
+            self._streams.open(link)
 
     def set_node(self, node: Name, up: bool, silent: bool = False) -> None:
-        if up == (node in self.machines):
-            return
         if up:
-            self._start(node)
-            for link in self._links_at[node]:
-                self._open(link)
+            self.start_node(node)
+        if up or (machine := self.machines.pop(node, None)) is None:
             return
-        machine = self.machines.pop(node)
         machine.running = False
         self._meter.read({node: self._counters(machine)})
         for observer in self._observers:
             observer.lost(node)
         for link in self._links_at[node]:
-            self._close(link, silent)
+            self._streams.close(link, silent)
 
     def swap_plugins(self, selections: Mapping[Name, Selection]) -> None:
         self._selections.update(selections)
@@ -189,67 +227,38 @@ class Network:
 
     def reconfigure(self, node: Name, config: RouterConfig) -> None:
         """Like SIGHUP to an agent. A restart goes back to the lab's own values."""
-        machine = self.machines[node]
-        machine.router.reconfigure(self.now, config, self.lab.registry, self._selections[node].choices)
-        self._collect(machine)
+        self._input(self.machines[node], Router.reconfigure, config, self.lab.registry, self._selections[node].choices)
 
     def deliver(self, node: Name, sender: Name, message: Message) -> None:
         """Hands a node a message as if its neighbour had sent it."""
         self._schedule.disturb()
         machine = self.machines[node]
-        machine.router.receive(self.now, machine.router.links[sender, DEFAULT_LINK_ID], message)
-        self._collect(machine)
+        self._input(machine, Router.receive, machine.router.links[sender, DEFAULT_LINK_ID], message)
 
-    def _start(self, node: Name) -> None:
-        lab = self.lab
-        self._boots += 1
-        plugins = Host(node, lab.seed, lab.registry, self._selections[node].choices)
-        router = Router(self.now, lab.router_config(node), plugins, self._boots, lab.seed, self._decoded)
-        self.machines[node] = Machine(router, self._boots)
-        self._collect(self.machines[node])
-
-    def _open(self, link: LabLink) -> None:
-        if link in self._streams or link in self._broken or not all(end in self.machines for end in link.ends):
+    def _resume(self, node: Name, machine: Machine) -> None:
+        self._streams.unnoticed_failures -= 1
+        if not machine.running or machine.backlog is None or self.now < self._stalled_until[node]:
             return
-        self._schedule.disturb()
-        near, far = [self._end(tail, config) for tail, config in link.directions]
-        wires = self._streams[link] = []
-        for (machine, own), other in ((near, far), (far, near)):
-            # After a silent failure, this end learns only now that its old stream is gone.
-            machine.router.link_down(self.now, own)
-            self._collect(machine)
-            machine.wires[own] = Wire(*other, own.metrics[DELAY])
-            wires.append(machine.wires[own])
-        for machine, own in (near, far):
-            machine.router.link_up(self.now, own)
-            self._collect(machine)
+        backlog, machine.backlog = machine.backlog, None
+        # As in an agent, input comes before timers.
+        for link in self._links_at[node]:
+            self._streams.let_through(link)
+        for action in backlog:
+            action()
+        self._input(machine, Router.tick)
+        for link in self._links_at[node]:
+            self._streams.open(link)
 
-    def _end(self, tail: Name, config: LinkConfig) -> tuple[Machine, Link]:
-        machine = self.machines[tail]
-        return machine, machine.router.links[config.key]
-
-    def _close(self, link: LabLink, silent: bool) -> None:
-        self._schedule.disturb()
-        wires = self._streams.pop(link, [])
-        for wire in wires:
-            wire.live = False
-        for wire in wires:
-            self.unnoticed_failures += 1
-            notice = partial(self._notice, wire.machine, wire.link, wire.machine.wires[wire.link])
-            if silent:
-                self.at(self.now + self.lab.file.timers.dead, notice)
-            else:
-                notice()
-
-    def _notice(self, machine: Machine, link: Link, dead_wire: Wire) -> None:
-        self.unnoticed_failures -= 1
-        if machine.running and machine.wires[link] is dead_wire:
-            machine.router.link_down(self.now, link)
+    def _input(self, machine: Machine, method: Callable[[Router, int, *Arguments], None], *args: *Arguments) -> None:
+        if machine.backlog is None:
+            method(machine.router, self._schedule.now, *args)
             self._collect(machine)
+        else:
+            machine.backlog.append(lambda: self._input(machine, method, *args))
 
     def _wake(self, machine: Machine) -> None:
         machine.wakes_at = machine.later_wakes.pop()
-        if machine.running:
+        if machine.running and machine.backlog is None:
             machine.router.tick(self.now)
             self._collect(machine)
 
@@ -280,6 +289,9 @@ class Network:
         signals, sent = machine.router.outbox.signals, machine.sent
         for link, signal, counted in signals:
             self._schedule.send(machine.wires[link], signal)
+            if isinstance(signal, Resend):
+                self._schedule.stop_sparing()
+                continue
             sent.signalling_messages[counted] += 1
             sent.signalling_bytes[counted] += signal_size(signal)
             for observer in self._listeners:

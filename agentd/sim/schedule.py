@@ -5,7 +5,7 @@ from heapq import heappush
 from typing import Any
 
 from agentd.model.adverts import Advert, AdvertKey
-from agentd.model.messages import Flood, Leader, Signal
+from agentd.model.messages import Flood, Leader, Message
 from agentd.model.units import SECOND
 from agentd.router.counters import Sent
 from agentd.router.flooding import HOP_AGE
@@ -23,7 +23,7 @@ WAVE_MEMORY = 2 * SECOND
 class Machine:
     """One life of one node."""
 
-    __slots__ = ("boot", "later_wakes", "router", "running", "sent", "wakes_at", "wires")
+    __slots__ = ("backlog", "boot", "later_wakes", "router", "running", "sent", "wakes_at", "wires")
 
     def __init__(self, router: Router, boot: int) -> None:
         self.router = router
@@ -34,12 +34,14 @@ class Machine:
         self.later_wakes: list[int] = []
         """Those that were queued before an earlier one was needed, the latest first."""
         self.running = True
+        self.backlog: list[Callable[[], None]] | None = None
+        """While it is stalled, what it will do on waking."""
 
 
 class Wire:
     """One direction of one stream. What is on it when it breaks is lost."""
 
-    __slots__ = ("delay", "link", "live", "machine")
+    __slots__ = ("delay", "held", "link", "live", "machine")
 
     def __init__(self, machine: Machine, link: Link, delay: int) -> None:
         self.machine = machine
@@ -47,6 +49,8 @@ class Wire:
         """The receiver's."""
         self.delay = delay
         self.live = True
+        self.held: list[Message] | None = None
+        """While it is frozen or its receiver stalled, and so not live: what has arrived meanwhile."""
 
 
 class _Wave:
@@ -88,7 +92,7 @@ class Schedule:
         self.order += 1
         heappush(self.queue, (time, self.order, None, action))
 
-    def send(self, wire: Wire, message: Signal | Flood | Leader) -> None:
+    def send(self, wire: Wire, message: Message) -> None:
         self.order += 1
         heappush(self.queue, (self.now + wire.delay, self.order, wire, message))
 
@@ -125,6 +129,11 @@ class Schedule:
         """Call this before a link or a node changes, or a message comes from outside."""
         for key in list(self._waves):
             self._end_wave(key)
+
+    def stop_sparing(self) -> None:
+        """Once a router has refused adverts, one that was sent a copy may still lack it."""
+        self._shortcut = False
+        self.disturb()
 
     def _send_to_all(self, sender: Machine, links: list[Link], message: Flood | Leader) -> None:
         for link in links:

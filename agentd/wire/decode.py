@@ -10,7 +10,7 @@ from agentd.model.calls import Call, check_call_id
 from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
 from agentd.model.interior import Bypass, Interior, Spoke
-from agentd.model.messages import BadMessage, Block, Connect, Flood, Leader, Message, Release, Setup
+from agentd.model.messages import BadMessage, Block, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name, beneath, check_link_id, check_name
 from agentd.model.qos import HOPS, UNLIMITED, ZERO, Bounds, Metrics, Qos, StretchRule, bounds_of
 from agentd.model.units import MAX_DURATION
@@ -53,6 +53,8 @@ def decode(message: pb.Message) -> Message:
                 return Release(release.reference, _block(release.block) if release.HasField("block") else None)
             case "leader":
                 return Leader(_name(message.leader))
+            case "resend":
+                return Resend()
     except (ValueError, Nonsense) as flaw:
         raise BadMessage(f"a bad {kind}: {flaw}") from None
     raise BadMessage("a message is empty, or of a kind that this version does not know")

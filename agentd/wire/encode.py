@@ -6,14 +6,14 @@ from agentd.model.adverts import NodeState, Summary
 from agentd.model.calls import Cause
 from agentd.model.dtl import Step
 from agentd.model.edges import Edge, EdgeKind
-from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Setup
+from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import METRIC_NAMES, Bounds, Qos
 from agentd.wire import peer_pb2 as pb
 
 PROTOCOL_VERSION = 1
 CAUSES: Mapping[Cause, pb.Block.Cause.ValueType] = {
-    cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause
+    cause: pb.Block.Cause.Value(f"CAUSE_{cause.name}") for cause in Cause if cause is not Cause.LEASE
 }
 KINDS: Mapping[EdgeKind, pb.Step.Kind.ValueType] = {kind: pb.Step.Kind.Value(f"KIND_{kind.name}") for kind in EdgeKind}
 
@@ -38,6 +38,8 @@ def encode(message: Message) -> bytes:
             _flood(out.flood, message)
         case Leader():
             out.leader = message.name
+        case Resend():
+            out.resend.SetInParent()
     return batch.SerializeToString()
 
 

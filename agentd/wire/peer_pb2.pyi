@@ -122,6 +122,7 @@ class Message(_message.Message):
     CONNECT_FIELD_NUMBER: _builtins.int
     RELEASE_FIELD_NUMBER: _builtins.int
     LEADER_FIELD_NUMBER: _builtins.int
+    RESEND_FIELD_NUMBER: _builtins.int
     leader: _builtins.str
     """Who leads the sender's outermost group that this link leaves."""
     @_builtins.property
@@ -132,6 +133,8 @@ class Message(_message.Message):
     def connect(self) -> Global___Connect: ...
     @_builtins.property
     def release(self) -> Global___Release: ...
+    @_builtins.property
+    def resend(self) -> Global___Resend: ...
     def __init__(
         self,
         *,
@@ -140,16 +143,34 @@ class Message(_message.Message):
         connect: Global___Connect | None = ...,
         release: Global___Release | None = ...,
         leader: _builtins.str = ...,
+        resend: Global___Resend | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["connect", b"connect", "flood", b"flood", "kind", b"kind", "leader", b"leader", "release", b"release", "setup", b"setup"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["connect", b"connect", "flood", b"flood", "kind", b"kind", "leader", b"leader", "release", b"release", "resend", b"resend", "setup", b"setup"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["connect", b"connect", "flood", b"flood", "kind", b"kind", "leader", b"leader", "release", b"release", "setup", b"setup"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["connect", b"connect", "flood", b"flood", "kind", b"kind", "leader", b"leader", "release", b"release", "resend", b"resend", "setup", b"setup"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["flood", "setup", "connect", "release", "leader"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["flood", "setup", "connect", "release", "leader", "resend"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
 Global___Message: _TypeAlias = Message  # noqa: Y015
+
+@_typing.final
+class Resend(_message.Message):
+    """Asks for every advert in scope, as on a new stream: the sender refused some, and now has room."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Resend: _TypeAlias = Resend  # noqa: Y015
 
 @_typing.final
 class Flood(_message.Message):
@@ -768,6 +789,7 @@ class Block(_message.Message):
         CAUSE_BOUND: Block._Cause.ValueType  # 5
         CAUSE_LINK_DOWN: Block._Cause.ValueType  # 6
         CAUSE_TIMEOUT: Block._Cause.ValueType  # 7
+        CAUSE_OVERLOAD: Block._Cause.ValueType  # 8
 
     class Cause(_Cause, metaclass=_CauseEnumTypeWrapper): ...
     CAUSE_UNSPECIFIED: Block.Cause.ValueType  # 0
@@ -778,6 +800,7 @@ class Block(_message.Message):
     CAUSE_BOUND: Block.Cause.ValueType  # 5
     CAUSE_LINK_DOWN: Block.Cause.ValueType  # 6
     CAUSE_TIMEOUT: Block.Cause.ValueType  # 7
+    CAUSE_OVERLOAD: Block.Cause.ValueType  # 8
 
     CAUSE_FIELD_NUMBER: _builtins.int
     STEP_FIELD_NUMBER: _builtins.int

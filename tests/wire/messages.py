@@ -6,14 +6,15 @@ from random import Random
 from google.protobuf.message import Message
 
 from agentd.model.adverts import Advert, AdvertKey, NodeState, Summary, Version
-from agentd.model.calls import Call, Cause
+from agentd.model.calls import Call
 from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
 from agentd.model.interior import Bypass, Interior, Spoke
-from agentd.model.messages import Block, Connect, Flood, Leader, Release, Setup
+from agentd.model.messages import Block, Connect, Flood, Leader, Release, Resend, Setup
 from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule, bounds_of
 from agentd.model.units import MAX_DURATION
 from agentd.wire import peer_pb2 as pb
+from agentd.wire.encode import CAUSES
 
 INSIDE = ["A.a.1", "A.a.2", "A.b.1", "A.b.2"]
 OUTSIDE = ["B.1", "B.2", "C"]
@@ -76,11 +77,14 @@ class Maker:
         return Connect(self.number(2**64 - 1), self.some(self.name, 1), self.metrics(), self.number())
 
     def release(self):
-        cause, needs = self.random.choice(list(Cause)), self.some(lambda: Step(self.edge_id(), self.metrics()))
+        cause, needs = self.random.choice(list(CAUSES)), self.some(lambda: Step(self.edge_id(), self.metrics()))
         block = Block(
             cause, self.edge_id(), self.flag(), needs, self.number(10_000), self.number(), self.flag(), self.flag()
         )
         return Release(self.number(2**64 - 1), self.maybe(block))
+
+    def resend(self):
+        return Resend()
 
     def leader(self):
         return Leader(self.name())
@@ -121,7 +125,7 @@ class Maker:
         return self.flood(self.random.choice([self.node_advert, self.summary])().advert.key, None)
 
 
-SORTS = ("setup", "connect", "release", "leader", "node_advert", "summary", "withdrawal")
+SORTS = ("setup", "connect", "release", "leader", "resend", "node_advert", "summary", "withdrawal")
 
 
 def damage(data, random):
