@@ -1,15 +1,23 @@
 """The commands that analyse a lab."""
 
+from collections import Counter
 from functools import partial
+from pathlib import Path
+from textwrap import fill
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from agentd import api
+from agentd.cli import progress
 from agentd.cli.options import Json, Lab, Seed, Settings, commands
-from agentd.cli.output import path, report, say, table
+from agentd.cli.output import note, path, report, say, table
+from agentd.cli.simulation_commands import Force, Out
+from agentd.cli.sweep_commands import Jobs, Scheduler
 
 app = commands()
+
+_WIDTH = 100
 
 
 @app.command()
@@ -36,3 +44,43 @@ def _describe(best: dict[str, Any]) -> None:
     say(f"\nestimated blocking {best['blocking']:.2%}, against {best['equal_shares_blocking']:.2%} with equal shares")
     say("These take links to block independently, so they run high where narrow links carry the same calls.")
     say("With --json, `routes` is as the `fixed` proportioning plugin takes it.")
+
+
+@app.command()
+def study(
+    paper: Annotated[
+        str | None, Argument(metavar="[PAPER]", help="Its first author, like korkmaz. [default: all]")
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="Few seeds and short runs: minutes, and less is decided.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Rerun the papers' experiments, and judge each of their claims.
+
+    With --out, it writes the lab files and sweep commands to copy, and the same command resumes after an
+    interruption. Exits 0 whatever the verdicts.
+    """
+
+    def work() -> list[dict[str, Any]]:
+        with progress.runs(kept_in=out) as shown:
+            rows = api.study(paper, quick=quick, jobs=jobs, scheduler=scheduler, out=out, force=force, progress=shown)
+        if out is not None:
+            note(f"wrote {Path(out, 'report.html')}")
+        return rows
+
+    report(as_json, work, _describe_verdicts)
+
+
+def _describe_verdicts(rows: list[dict[str, Any]]) -> None:
+    for row in rows:
+        heading = f"{row['paper']} {row['number']}, {row['verdict'].upper()}: {row['claim']}"
+        say(fill(heading, _WIDTH, subsequent_indent="  "))
+        for check in row["checks"]:
+            short = "" if check["verdict"] == "holds" else f"  ({check['verdict']}; it needs {check['wanted']})"
+            say(f"    {check['what']}: {check['figure']}{short}")
+    tally = Counter(row["verdict"] for row in rows)
+    say(f"\n{tally['holds']} hold, {tally['contradicted']} contradicted, {tally['inconclusive']} inconclusive.")
+    say("Each ± is half of a 95% interval. The networks are stand-ins for the papers' own.")

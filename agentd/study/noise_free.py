@@ -7,7 +7,7 @@ from math import prod
 from typing import cast
 
 from agentd.maths.erlang import capacity_for
-from agentd.maths.loss_network import MOST_BLOCKING, Equilibrium
+from agentd.maths.loss_network import MOST_BLOCKING, Equilibrium, Shares
 from agentd.maths.work import finish
 from agentd.model.edges import EdgeId
 from agentd.study.offered import Offered
@@ -17,10 +17,15 @@ from agentd_plugins.proportioning.virtual_network import EXACT, Effort, Resource
 _LEAST_BLOCKING = 1e-9
 
 
-def iterate(offered: Offered, scheme: Adaptive, floor: float = 0.0, effort: Effort = EXACT) -> Iterator[Equilibrium]:
-    """The network under equal shares, and then after each round, without end. Sources take turns within a round."""
+def iterate(
+    offered: Offered, scheme: Adaptive, floor: float = 0.0, effort: Effort = EXACT, start: Shares | None = None
+) -> Iterator[Equilibrium]:
+    """The network under `start` or else equal shares, and then after each round, without end.
+
+    Sources take turns within a round.
+    """
     network = offered.network(effort.tolerance)
-    state = finish(network.settle(offered.equal_shares()))
+    state = finish(network.settle(start or offered.equal_shares()))
     sources = [list(own) for _, own in groupby(range(len(offered.pairs)), key=lambda at: offered.pairs[at].source)]
     while True:
         yield state
