@@ -16,10 +16,10 @@ from agentd.config.document import Document
 from agentd.config.errors import InputError, warn
 from agentd.config.writing import replacing, unwritable
 from agentd.model.units import seconds
-from agentd.network.build_traffic import offered_load
 from agentd.network.export import exported
 from agentd.network.lab import LabSource
 from agentd.network.lab_file import LabFile
+from agentd.network.offered_load import offered_load
 from agentd.plugin.kinds import DEFAULTS, KINDS
 from agentd.plugin.options import json_schema
 from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
@@ -59,7 +59,7 @@ def check(
         "links": len(topology.links),
         "groups": len(groups),
         "components": nx.number_connected_components(topology.graph),
-        "demands": loaded.imported.demands,
+        "demands": len(loaded.demands),
         "flows": len(traffic.flows),
         "events": len(loaded.events),
         "calls": traffic.expected_calls(),

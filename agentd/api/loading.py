@@ -23,7 +23,7 @@ def load_lab(source: LabSource, settings: Sequence[str], seed: int) -> Lab:
 def output_path(flag: str, path: PathLike, lab: Lab) -> Path:
     if not os.fspath(path) or os.fspath(path).endswith("/"):
         raise InputError(f"{flag}: {quoted(os.fspath(path))} names no file; give a file's name")
-    for source in (lab.document.source, *lab.extra_plugins):
+    for source in lab.files:
         with suppress(OSError, ValueError):
             if Path(path).samefile(source):
                 raise InputError(f"{flag}: {path} is one of the lab's own files; choose another name")

@@ -43,7 +43,7 @@ class TopologyBuilder:
         self._seed = seed
         self._drafts: list[_Draft] = []
         self._aliases: dict[str, Name] = {}
-        self.imported = Imported([], {}, {}, 0)
+        self.imported = Imported([], {}, {})
         self.assumed: list[str] = []
 
     def build(self) -> Topology:
@@ -82,8 +82,6 @@ class TopologyBuilder:
         derived = sum(link.delay is not None for link in self.imported.links)
         self.assumed.append(f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km")
         self.assumed += [f"renamed {label!r} to {name}" for name, label in self.imported.labels.items()]
-        if self.imported.demands:
-            self.assumed.append(f"{self.imported.demands} demands dropped: traffic comes from `traffic.flows`")
 
     def _generate(self, setting: dict[str, Any]) -> None:
         where = ("topology", "generate")

@@ -20,6 +20,16 @@ class _OneOrMore:
         return {"anyOf": [several.get("items") or several["prefixItems"][0], several]}
 
 
+class OrSchema:
+    """In the JSON Schema, further forms that a validator takes."""
+
+    def __init__(self, *forms: JsonSchemaValue) -> None:
+        self._forms = forms
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        return {"anyOf": [handler(schema), *self._forms]}
+
+
 def _as_range(given: Any) -> Any:
     if not isinstance(given, list):
         return [given, given]

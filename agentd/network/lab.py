@@ -18,11 +18,12 @@ from agentd.model.units import format_duration
 from agentd.network import topohub_import
 from agentd.network.build_faults import fault_event
 from agentd.network.build_topology import TopologyBuilder
-from agentd.network.build_traffic import build_traffic, named_nodes
+from agentd.network.build_traffic import TrafficBuilder, named_nodes
 from agentd.network.events import Event, PluginEvent
 from agentd.network.lab_file import LabFile
 from agentd.network.traffic import Traffic
 from agentd.plugin.options import Location
+from agentd.plugin.registry import is_file
 from agentd.router.config import RouterConfig
 
 LabSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -49,13 +50,25 @@ class Lab:
         self.selections = dict.fromkeys(self.topology.nodes, everywhere)
         self._apply_nodes()
         self.events = self._events()
-        if file.traffic.flows:
+        self.files = [
+            Path(name) for name in (document.source, *filter(is_file, self.extra_plugins)) if os.path.isfile(name)
+        ]
+        """Every file that the lab reads."""
+        self.demands = [
+            d._replace(source=self.topology.node(d.source), destination=self.topology.node(d.destination))
+            for d in self.imported.demands
+        ]
+        if self.demands and not file.traffic.demands:
+            self.assumed.append(f"{len(self.demands)} demands dropped: `traffic.demands` would offer them")
+        if file.traffic.flows or file.traffic.demands:
             _ = self.traffic
 
     @cached_property
     def traffic(self) -> Traffic:
         """Worked out late where it is the default, which takes a while on a large network."""
-        return build_traffic(self.document, self.file.traffic, self.topology, self.assumed)
+        return TrafficBuilder(self.document, self.file.traffic, self.topology, self.assumed).build(
+            self.demands if self.file.traffic.demands else ()
+        )
 
     def router_config(self, node: Name) -> RouterConfig:
         links = tuple(self.topology.outgoing[node])

@@ -8,7 +8,7 @@ from pathlib import Path
 import topohub
 
 from agentd.model.names import Name, quoted, suggestion
-from agentd.network.imported import Imported, ImportedLink
+from agentd.network.imported import Demand, Imported, ImportedLink
 from agentd.network.topology import ANY
 
 MICROSECONDS_PER_KM = 5
@@ -36,7 +36,11 @@ def import_topohub(key: str) -> Imported:
         links,
         {names[key]: original for key, original in originals.items() if names[key] != original},
         {names[node["id"]]: tuple(node["pos"]) for node in network["nodes"] if "pos" in node},
-        sum(map(len, network["graph"].get("demands", {}).values())),
+        [
+            Demand(names[source], names[destination], round(volume * 1e6))
+            for source, row in network["graph"].get("demands", {}).items()
+            for destination, volume in row.items()
+        ],
     )
 
 

@@ -31,12 +31,19 @@ class LabLink(NamedTuple):
 
 
 class Topology:
-    def __init__(self, links: Iterable[LabLink], flat: bool = False, aliases: Mapping[str, Name] | None = None) -> None:
+    def __init__(
+        self,
+        links: Iterable[LabLink],
+        flat: bool = False,
+        aliases: Mapping[str, Name] | None = None,
+        nodes: Iterable[Name] = (),
+    ) -> None:
+        """`nodes` need name only those that have no links."""
         self.links = tuple(links)
         self.flat = flat
         self.aliases = aliases or {}
         """The names that nodes had before `groups` put them in groups."""
-        self.nodes = tuple(sorted({end for link in self.links for end in link.ends}))
+        self.nodes = tuple(sorted({end for link in self.links for end in link.ends}.union(nodes)))
         self.outgoing: dict[Name, list[LinkConfig]] = {node: [] for node in self.nodes}
         for tail, config in self.directions():
             self.outgoing[tail].append(config)
@@ -61,6 +68,13 @@ class Topology:
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from(link.ends for link in self.links if link.up)
         return graph
+
+    @cached_property
+    def pieces(self) -> Mapping[Name, int]:
+        """A number that nodes share if links join them, even links that start broken."""
+        graph: nx.Graph[Name] = nx.Graph(link.ends for link in self.links)
+        graph.add_nodes_from(self.nodes)
+        return {node: index for index, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
 
     @cached_property
     def view(self) -> View:
@@ -95,7 +109,7 @@ class Topology:
         one, other = self.node(one), self.node(other)
         links = [link for link in self.links if set(link.ends) == {one, other}]
         if not links:
-            neighbors = ", ".join(sorted({config.neighbor for config in self.outgoing[one]})[:12])
+            neighbors = ", ".join(sorted({config.neighbor for config in self.outgoing[one]})[:12]) or "none"
             raise ValueError(f"no link joins {one} and {other}; the neighbours of {one} are {neighbors}")
         chosen = [link for link in links if link_id in (None, link.forward.id)]
         if not chosen:

@@ -2,44 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from heapq import merge
-from itertools import chain, pairwise
+from itertools import count, pairwise
 from math import inf
 from random import Random
 from typing import NamedTuple
 
 from agentd.model.calls import Call
 from agentd.model.names import Name
-from agentd.model.qos import bounds_of
+from agentd.model.qos import Bounds, bounds_of
 from agentd.model.units import MAX_DURATION, SECOND
+from agentd.network.flow import Flow
 
-Range = tuple[int, int]
+__all__ = ["Arrival", "Flow", "Request", "Traffic", "arrivals"]
 
 
-class Flow(NamedTuple):
-    sources: Sequence[Name]
-    destinations: Sequence[Name]
-    rate: float
+class Request(NamedTuple):
+    """A call before it has a number."""
+
+    time: int
+    flow: int
     holding: int
-    bandwidth: Range
-    bounds: tuple[Range | None, ...] = ()
-    start: int = 0
-    stop: int | None = None
-    hot_spots: Sequence[tuple[Name, Name]] = ()
-    """If there are any, the calls run both ways between one pair after another, each for a `turn`."""
-    turn: int = MAX_DURATION
-
-    @property
-    def erlangs(self) -> float:
-        return self.rate * self.holding / SECOND
-
-    def pair(self, random: Random, time: int = 0) -> tuple[Name, Name]:
-        if self.hot_spots:
-            one, other = self.hot_spots[(time - self.start) // self.turn % len(self.hot_spots)]
-            return (one, other) if random.getrandbits(1) else (other, one)
-        while True:
-            source, destination = random.choice(self.sources), random.choice(self.destinations)
-            if source != destination:
-                return source, destination
+    source: Name
+    destination: Name
+    bandwidth: int
+    bounds: Bounds
 
 
 class Traffic(NamedTuple):
@@ -47,9 +33,13 @@ class Traffic(NamedTuple):
     calls: int | None = None
     duration: int | None = None
     warmup: int = 0
+    replayed: Sequence[Request] = ()
+    """If there are any, these are the calls, over and over, and the one flow only sums them up."""
 
     def expected_calls(self) -> int:
         """With the warm-up; an estimate unless `calls` ends the run."""
+        if self.replayed and self.calls is not None:
+            return self.calls + self.warmup
 
         def until_stop(flow: Flow) -> float:
             ends = [end for end in (flow.stop, self.duration) if end is not None]
@@ -61,6 +51,8 @@ class Traffic(NamedTuple):
     def expected_duration(self) -> int:
         """From the first arrival to the last."""
         wanted, time = self.expected_calls(), 0.0
+        if wanted <= len(self.replayed):
+            return self.replayed[wanted - 1].time if wanted else 0
         changes = sorted({at for flow in self.flows for at in (flow.start, flow.stop) if at is not None})
         for begin, end in pairwise([*changes, inf]):
             rate = sum(flow.rate for flow in self.flows if flow.start <= begin < (flow.stop or inf)) / SECOND
@@ -81,29 +73,42 @@ class Arrival(NamedTuple):
 
 def arrivals(traffic: Traffic, seed: int, id_prefix: str = "") -> Iterator[Arrival]:
     """In order of time, which counts from the first arrival."""
-    randoms = [Random(f"{seed}/traffic/{index}") for index in range(len(traffic.flows))]
-    gaps = [random.expovariate(flow.rate) * SECOND for flow, random in zip(traffic.flows, randoms, strict=True)]
-    lead = min((gap for flow, gap in zip(traffic.flows, gaps, strict=True) if not flow.start), default=0)
-    streams = [
-        _times(flow, index, randoms[index], flow.start + gaps[index] - (0 if flow.start else lead))
-        for index, flow in enumerate(traffic.flows)
-    ]
+    requests = _repeated(traffic) if traffic.replayed else _drawn(traffic.flows, seed)
     counting_from = 0
-    for number, (time, index) in enumerate(merge(*streams), start=1 - traffic.warmup):
+    for number, request in enumerate(requests, start=1 - traffic.warmup):
+        time, flow, holding, source, destination, bandwidth, bounds = request
         if number == 1 and traffic.warmup:
             counting_from = time
         if traffic.calls is not None and number > traffic.calls:
             return
         if traffic.duration is not None and number > 0 and time >= counting_from + traffic.duration:
             return
-        flow, random = traffic.flows[index], randoms[index]
-        source, destination = flow.pair(random, time)
-        holding = min(max(1, round(random.expovariate(1) * flow.holding)), MAX_DURATION) if flow.holding else 0
-        bandwidth, *bounds = (ends and random.randint(*ends) for ends in chain([flow.bandwidth], flow.bounds))
-        assert bandwidth is not None
         call_id = f"{id_prefix}{number}" if number > 0 else f"{id_prefix}w{number + traffic.warmup}"
-        call = Call(call_id, source, destination, bandwidth, bounds_of(*bounds), number > 0, not holding)
-        yield Arrival(time, number, index, holding, call)
+        call = Call(call_id, source, destination, bandwidth, bounds, number > 0, not holding)
+        yield Arrival(time, number, flow, holding, call)
+
+
+def _repeated(traffic: Traffic) -> Iterator[Request]:
+    period = round(len(traffic.replayed) * SECOND / traffic.flows[0].rate)
+    for offset in count(0, period):
+        for request in traffic.replayed:
+            yield request._replace(time=request.time + offset)
+
+
+def _drawn(flows: Sequence[Flow], seed: int) -> Iterator[Request]:
+    randoms = [Random(f"{seed}/traffic/{index}") for index in range(len(flows))]
+    gaps = [random.expovariate(flow.rate) * SECOND for flow, random in zip(flows, randoms, strict=True)]
+    lead = min((gap for flow, gap in zip(flows, gaps, strict=True) if not flow.start), default=0)
+    streams = [
+        _times(flow, index, randoms[index], flow.start + gaps[index] - (0 if flow.start else lead))
+        for index, flow in enumerate(flows)
+    ]
+    for time, index in merge(*streams):
+        flow, random = flows[index], randoms[index]
+        source, destination = flow.pair(random, time)
+        holding, bandwidth = flow.holding_time(random), flow.size(random)
+        bounds = bounds_of(*(ends and random.randint(*ends) for ends in flow.bounds))
+        yield Request(time, index, holding, source, destination, bandwidth, bounds)
 
 
 def _times(flow: Flow, index: int, random: Random, time: float) -> Iterator[tuple[int, int]]:

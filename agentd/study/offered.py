@@ -92,26 +92,25 @@ def _equivalent_size(flows: Sequence[Flow]) -> float:
     loaded = any(flow.erlangs for flow in flows)
     total = squares = 0.0
     for flow in flows:
-        (least, most), weight = flow.bandwidth, flow.erlangs if loaded else flow.rate
-        total += weight * (least + most) / 2
-        squares += weight * (least**2 + least * most + most**2) / 3
+        weight = flow.erlangs if loaded else flow.rate
+        total += weight * flow.mean_bandwidth
+        squares += weight * flow.mean_square_bandwidth
     return squares / total
 
 
 def _streams(lab: Lab) -> dict[tuple[Name, Name], list[Stream]]:
     streams: defaultdict[tuple[Name, Name], list[Stream]] = defaultdict(list)
     for flow in lab.traffic.flows:
-        count = sum(1 for _ in _ends(flow))
-        stream = Stream(flow.rate / count, flow.erlangs / count, sum(flow.bandwidth) / 2)
-        for ends in _ends(flow):
-            streams[ends].append(stream)
+        size = flow.mean_bandwidth
+        for ends, share in _pair_shares(flow):
+            streams[ends].append(Stream(flow.rate * share, flow.erlangs * share, size))
             if len(streams) > MOST_PAIRS:
                 message = f"the optimum is limited to {MOST_PAIRS:,} pairs of nodes; give flows between fewer"
                 raise lab.document.error(("traffic",), message)
     return streams
 
 
-def _ends(flow: Flow) -> Iterator[tuple[Name, Name]]:
-    if flow.hot_spots:
-        return (ends for one, other in flow.hot_spots for ends in ((one, other), (other, one)))
-    return ((source, end) for source in flow.sources for end in flow.destinations if source != end)
+def _pair_shares(flow: Flow) -> Iterator[tuple[tuple[Name, Name], float]]:
+    for block, share in flow.block_shares():
+        each = share / block.pairs()
+        yield from (((source, end), each) for source in block.sources for end in block.destinations if source != end)
