@@ -4,6 +4,8 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from agentd.cli.describe_runs import link_name
@@ -95,10 +97,10 @@ def _news(before: Sample | None, sample: Sample) -> Iterator[Line]:
             change = f"{_setting(swap['was'])} -> {_setting(swap)}"
             yield f"swap: {swap['kind']} {change} {_where(swap['nodes'], sample)}", "bold magenta"
     was_down, down = _down(before) if before else [], _down(sample)
-    if fallen := [name for name in down if name not in was_down]:
-        yield f"down: {_names(fallen)}", "red"
     if risen := [name for name in was_down if name not in down]:
         yield f"up: {_names(risen)}", "green"
+    if fallen := [name for name in down if name not in was_down]:
+        yield f"down: {_names(fallen)}", "red"
 
 
 def _down(sample: Sample) -> list[str]:
@@ -128,13 +130,18 @@ def _summary(sample: Sample) -> Iterator[Line]:
 
 
 def _plugins(sample: Sample) -> Iterator[Line]:
-    """A line for each kind."""
-    swapped = {swap["kind"]: sample["time"] - swap["time"] for swap in sample["swaps"]}
-    for kind in dict.fromkeys(plugin["kind"] for plugin in sample["plugins"]):
-        used = [plugin for plugin in sample["plugins"] if plugin["kind"] == kind]
-        settings = [_setting(one) + (f" {_where(one['nodes'], sample)}" if len(used) > 1 else "") for one in used]
-        mark = f"  (swapped {swapped[kind]:.0f}s ago)" if kind in swapped else ""
-        yield f"{kind:<14}{'; '.join(settings)}{mark}", "magenta" if mark else ""
+    swapped = {(swap["kind"], _setting(swap)): sample["time"] - swap["time"] for swap in sample["swaps"]}
+    for kind, group in groupby(sample["plugins"], key=itemgetter("kind")):
+        used = list(group)
+        for plugin in used[:MOST_NAMES]:
+            age = swapped.get((kind, _setting(plugin)))
+            mark = "" if age is None else f" (swapped {age:.0f}s ago)"
+            where = _where(plugin["nodes"], sample) if len(used) > 1 else ""
+            # The options come last, since a narrow terminal cuts the line.
+            words = filter(None, (plugin["plugin"] + mark, where, plugin["options"] and f"with {plugin['options']}"))
+            yield f"{kind:<15}{' '.join(words)}", "magenta" if mark else ""
+        if len(used) > MOST_NAMES:
+            yield f"{kind:<15}and {len(used) - MOST_NAMES} more", ""
 
 
 def _busiest(sample: Sample) -> Iterator[Line]:

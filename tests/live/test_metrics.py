@@ -2,14 +2,20 @@
 
 import re
 import subprocess
+import time
+from collections import UserString
 
 import grpc
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
+from pydantic import ConfigDict, SecretStr
 
 from agentd.api.agents import TOPICS
+from agentd.daemon.option_labels import options_label
 from agentd.daemon.transport import CHANNEL_OPTIONS
+from agentd.plugin.kinds import Plugin
+from agentd.plugin.options import Bandwidth
 from tests.live.agents import SQUARE, Agents
 from tests.live.labs import ask
 from tests.support import MBPS, PROJECT, require_program, run_agentd
@@ -62,11 +68,49 @@ def test_promtool_accepts_a_scrape(square):
         ("A", "database_adverts", {"kind": "node"}, 4),
         ("A", "signals_sent_total", {}, 3),
         ("A", "plugin_info", {"kind": "trigger", "plugin": "never"}, 1),
+        ("A", "plugin_options_info", {"kind": "trigger", "plugin": "never", "options": ""}, 1),
+        ("A", "link_info", {"neighbor": "B", "first": "A", "second": "B"}, 1),
+        ("B", "link_info", {"neighbor": "A", "first": "A", "second": "B"}, 1),
         ("A", "plugin_errors_total", {}, 0),
     ],
 )
 def test_a_metric_has_its_value(square, node, name, labels, value):
     assert square[node].metric(name, **labels) == value
+
+
+def test_the_start_time_is_unix_time(square):
+    assert square["A"].metric("start_time_seconds") == pytest.approx(time.time(), abs=3600)
+
+
+class Knobs(Plugin.Options):
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    largest: Bandwidth = MBPS
+    strict: bool = False
+    names: list[str] = []  # noqa: RUF012
+    token: SecretStr | None = None
+
+
+class WithNoSchema(Knobs):
+    share: UserString | None = None
+
+
+@pytest.mark.parametrize(
+    ("options", "label"),
+    [
+        (Knobs(largest="1Mbps"), ""),
+        (Knobs(largest="2Mbps", strict=True, names=["a"]), 'largest=2Mbps strict=true names=["a"]'),
+        (Knobs(token="hunter2"), "token=**********"),
+        (WithNoSchema(share=UserString("half")), "share=half"),
+    ],
+)
+def test_options_are_labelled_as_a_file_has_them(options, label):
+    assert options_label(options) == label
+
+
+def test_long_options_are_cut_and_still_told_apart():
+    one, other = (options_label(Knobs(names=["x" * 500, last])) for last in "ab")
+    assert (len(one), len(other), one[:20]) == (100, 100, other[:20]) and one != other
 
 
 def test_the_manual_lists_every_metric_with_its_type(square):
