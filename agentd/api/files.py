@@ -2,7 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -45,7 +46,7 @@ def check(
     """Validates and describes a lab. `export` names a lab file to write, with every link spelt out."""
     loaded = load_lab(lab, settings, seed)
     topology, traffic = loaded.topology, loaded.traffic
-    late = loaded.late_warnings()
+    late = loaded.late_warnings() + loaded.run_warnings()
     for warning in late:
         warn(warning)
     if export is not None:
@@ -59,13 +60,14 @@ def check(
         "links": len(topology.links),
         "groups": len(groups),
         "components": nx.number_connected_components(topology.graph),
-        "demands": len(loaded.demands),
+        "demands": len(loaded.offered.demands),
         "flows": len(traffic.flows),
         "events": len(loaded.events),
         "calls": traffic.expected_calls(),
         "duration": seconds(traffic.expected_duration()),
         "load": offered_load(topology, traffic.flows),
         "node_names": list(topology.nodes),
+        "labels": {topology.node(name): label for name, label in loaded.imported.labels.items()},
         "group_ports": {group: topology.ports(group) for group in groups},
         "assumed": loaded.assumed,
         "warnings": loaded.warnings() + late,
@@ -110,8 +112,10 @@ def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
 def _registry(source: LabSource | None) -> Registry:
     if source is None:
         return Registry()
-    if not isinstance(source, Mapping) and os.path.isfile(source):  # noqa: PTH113 (it takes any text)
-        data = Document.read(Path(source)).data
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (it takes any text)
+        data = None
+        with suppress(InputError):  # it may be a topology file, and is read again below
+            data = Document.read(Path(source)).data
         if isinstance(data, dict) and "listen" in data:
             return read_agent_file(Path(source)).registry
     return load_lab(source, (), 0).registry

@@ -30,6 +30,14 @@ def lab(lab: dict[str, Any]) -> None:
         say(f"assumed: {len(renames)} more renamed; --json lists them")
 
 
+def networks(rows: Rows) -> None:
+    table(
+        ("name", ">nodes", ">links", ">demands"),
+        (list(row.values()) for row in rows),
+        empty="no network has such a name; `agentd networks` lists them all",
+    )
+
+
 def _some(names: list[str]) -> str:
     return " ".join(names[:MOST_NAMES]) + (" ..." if len(names) > MOST_NAMES else "")
 

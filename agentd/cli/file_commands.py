@@ -43,6 +43,15 @@ def check(
 
 
 @app.command()
+def networks(
+    words: Annotated[list[str] | None, Argument(metavar="[WORDS]", help="Parts of a name, like: zoo geant")] = None,
+    as_json: Json = False,
+) -> None:
+    """List or search topohub's networks, each of which can stand for a lab."""
+    report(as_json, partial(api.networks, words or ()), describe_state.networks)
+
+
+@app.command()
 def draw(
     lab: Lab,
     out: Annotated[str, Option(metavar="FILE", help="Ends in .svg or .png.")],

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-Lab = Annotated[str, Argument(metavar="LAB", help="A lab file, or a topohub name like topozoo/Abilene.")]
+Lab = Annotated[
+    str, Argument(metavar="LAB", help="A lab file, a topology file, or a topohub name like topozoo/Abilene.")
+]
 Agent = Annotated[str, Argument(metavar="AGENT", help="host:port, or a node's name in the running lab.")]
 WhichLab = Annotated[str | None, Option("--lab", metavar="LAB", help="Which lab, where several run.")]
 Settings = Annotated[

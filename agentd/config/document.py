@@ -28,16 +28,28 @@ class Document:
         self.data = data
         self.folder = folder
         """Paths in the document count from here."""
+        self.is_file = False
         self._lines = lines or {}
         self._overrides: dict[Location, str] = {}
 
     @classmethod
     def read(cls, path: Path) -> "Document":
+        return cls.parse(path, yaml_text.read_text(path))
+
+    @classmethod
+    def parse(cls, path: Path, text: str) -> "Document":
+        yaml_text.check_size(path, len(text), yaml_text.MAX_FILE_BYTES)
         try:
-            data, lines = yaml_text.parse(yaml_text.read_text(path))
+            data, lines = yaml_text.parse(text)
         except yaml_text.YamlMistake as mistake:
             raise InputError(f"{path}:{mistake.line}: {mistake}") from None
-        return cls(str(path), data, lines, path.parent)
+        document = cls(str(path), data, lines, path.parent)
+        document.is_file = True
+        return document
+
+    def line(self, where: Location) -> int:
+        """Of the nearest value round it that the file has."""
+        return next((self._lines[where[:end]] for end in range(len(where), -1, -1) if where[:end] in self._lines), 1)
 
     def place(self, where: Location) -> str:
         """Like `lab.yaml:6: topology.links[1].delay`, or the flag that set it."""

@@ -26,7 +26,7 @@ def lay_out(lab: Lab, spacing: float) -> Places:
     topology = lab.topology
     given = lab.imported.positions
     # A generated hierarchy's inner groups are specks on its own map.
-    if given and not any("." in name for name in given):
+    if given and not (lab.file.topology.generate and any("." in name for name in given)):
         places = _from_positions(
             topology, {topology.aliases.get(name, name): at for name, at in given.items()}, spacing
         )
@@ -42,7 +42,7 @@ def _from_positions(topology: Topology, given: Mapping[Name, tuple[float, float]
     places = {node: np.array(given[node], dtype=float) for node in topology.nodes if node in given}
     corner = np.min(list(places.values()), axis=0)
     for node in topology.nodes:
-        if node not in places:  # added by `links`
+        if node not in places:  # added by `links`, or not placed by its file
             beside = [places[link.neighbor] for link in topology.outgoing[node] if link.neighbor in places]
             places[node] = np.mean(beside, axis=0) if beside else corner
     points = np.array(list(places.values()))

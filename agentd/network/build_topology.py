@@ -15,10 +15,12 @@ from agentd.network.dimensioning import dimensioned
 from agentd.network.generators import GENERATORS
 from agentd.network.grouping import grouped_names
 from agentd.network.imported import Imported
+from agentd.network.importing import import_network
+from agentd.network.lab_source import Held
 from agentd.network.limits import MAX_LINKS, MAX_NODES
-from agentd.network.topohub_import import MICROSECONDS_PER_KM, import_topohub
+from agentd.network.node_details import with_details
 from agentd.network.topology import ANY, LabLink, Topology
-from agentd.network.topology_section import LinkEntry, LinkValues, TopologySection
+from agentd.network.topology_section import FILE, LinkEntry, LinkValues, TopologySection
 from agentd.plugin.options import Location
 from agentd.router.config import LinkConfig
 
@@ -37,20 +39,24 @@ class _Draft:
 
 
 class TopologyBuilder:
-    def __init__(self, document: Document, section: TopologySection, seed: int) -> None:
+    def __init__(self, document: Document, section: TopologySection, seed: int, held: Held = None) -> None:
         self._document = document
         self._section = section
         self._seed = seed
+        self._held = held
         self._drafts: list[_Draft] = []
         self._aliases: dict[str, Name] = {}
+        self._known: list[Name] = []
+        """The nodes that need no link to exist."""
         self.imported = Imported([], {}, {})
         self.assumed: list[str] = []
 
     def build(self) -> Topology:
         if self._section.imported is not None:
-            self._import(self._section.imported)
+            self._import()
         elif self._section.generate is not None:
             self._generate(self._section.generate)
+        self._known = [*self.imported.keys.values(), *(self._section.isolated or ())]
         # Links beside an import may use the grouped names, and do not change the groups.
         if self.imported.links:
             self._group()
@@ -70,18 +76,16 @@ class TopologyBuilder:
             )
             for draft in self._drafts
         ]
-        return Topology(links, self._section.flat, self._aliases)
+        topology = Topology(links, self._section.flat, self._aliases, self._known)
+        self.imported = with_details(self._document, self._section, topology, self.imported)
+        return topology
 
-    def _import(self, key: str) -> None:
+    def _import(self) -> None:
         where = ("topology", "import")
-        try:
-            self.imported = import_topohub(key)
-        except ValueError as error:
-            raise self._document.error(where, str(error)) from None
-        self._add_imported(where, with_delays=True)
-        derived = sum(link.delay is not None for link in self.imported.links)
-        self.assumed.append(f"delay of {derived} links derived from their length, at {MICROSECONDS_PER_KM}us a km")
-        self.assumed += [f"renamed {label!r} to {name}" for name, label in self.imported.labels.items()]
+        self.imported = import_network(self._document, self._section, self._held)
+        self._check_size(where, len(self.imported.keys), len(self.imported.links))
+        self._add_imported(where, with_values=True)
+        self.assumed += self.imported.notes
 
     def _generate(self, setting: dict[str, Any]) -> None:
         where = ("topology", "generate")
@@ -93,14 +97,16 @@ class TopologyBuilder:
             raise self._document.error((*where, "span"), "this and `defaults.delay` both set the delays; keep one")
         self.imported = generator.generate(Random(f"{self._seed}/topology"))
         self._add_imported(where, own_delays)
-        if own_delays and self.imported.links[0].delay is not None:
+        if own_delays and self.imported.links[0].forward:
             self.assumed.append(f"delay of {len(self.imported.links)} links derived from their length")
 
-    def _add_imported(self, where: Location, with_delays: bool) -> None:
+    def _add_imported(self, where: Location, with_values: bool) -> None:
         seen: Counter[frozenset[Name]] = Counter()
-        for ends, delay in self.imported.links:
-            values = {"delay": (delay, delay)} if with_delays and delay is not None else {}
-            self._drafts.append(_Draft(ends, str(seen[frozenset(ends)]), where, values, dict(values)))
+        for ends, *directions in self.imported.links:
+            forward, reverse = (
+                {key: (value, value) for key, value in values.items() if with_values} for values in directions
+            )
+            self._drafts.append(_Draft(ends, str(seen[frozenset(ends)]), where, forward, reverse))
             seen[frozenset(ends)] += 1
 
     def _check_size(self, where: Location, nodes: int, links: int) -> None:
@@ -123,22 +129,33 @@ class TopologyBuilder:
         counts = self._section.groups
         if counts is None:
             return
+        own, ends = str(counts) == FILE, (draft.ends for draft in self._drafts)
         try:
-            self._aliases = grouped_names((draft.ends for draft in self._drafts), counts)
+            self._aliases = self._own_groups() if own else grouped_names(ends, counts, self._known)
             for name in self._aliases.values():
                 check_name(name)
         except ValueError as error:
             raise self._document.error(("topology", "groups"), str(error)) from None
         for draft in self._drafts:
             draft.ends = self._aliases[draft.ends[0]], self._aliases[draft.ends[1]]
-        self.assumed.append(f"groups derived from the links, and put before the names, as in {self._drafts[0].ends[0]}")
+        self._known = [self._aliases[node] for node in self._known]
+        origin = "read from the file" if own else "derived from the links"
+        self.assumed.append(f"groups {origin}, and put before the names, as in {self._drafts[0].ends[0]}")
+
+    def _own_groups(self) -> dict[Name, Name]:
+        if not self.imported.grouped:
+            raise ValueError(
+                "the network has no groups of its own; give a number, like 4, "
+                "or name the nodes' attribute, like `columns: {group: Country}`"
+            )
+        return {node: self.imported.grouped.get(node, node) for node in self._known}
 
     def _add_entries(self) -> None:
         imported = {(frozenset(draft.ends), draft.id): draft for draft in self._drafts}
-        known = {end for draft in self._drafts for end in draft.ends}
+        known = {end for draft in self._drafts for end in draft.ends}.union(self._known if self._drafts else ())
         for index, entry in enumerate(self._section.links):
             where = ("topology", "links", index)
-            one, other = (self._aliases.get(end, end) for end in entry.endpoints)
+            one, other = (self._aliases.get(end) or self._section.short_names.get(end, end) for end in entry.endpoints)
             if one == other:
                 raise self._document.error((*where, "endpoints"), f"both ends are {one}; a link joins two nodes")
             draft = imported.pop((frozenset((one, other)), entry.id or DEFAULT_LINK_ID), None)
@@ -156,6 +173,8 @@ class TopologyBuilder:
         for draft in self._drafts:
             for end in draft.ends:
                 first_use.setdefault(end, draft.where)
+        for node in self._known:
+            first_use.setdefault(node, ("topology", "isolated" if self._section.isolated else "import"))
         self._check_size(("topology", "links"), len(first_use), len(self._drafts))
         if clash := first_clash(first_use):
             raise self._document.error(first_use[clash[0]], clash[1])

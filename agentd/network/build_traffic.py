@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.model.units import MAX_DURATION, MAX_RATE, SECOND, format_bandwidth, format_duration
-from agentd.network.build_flows import build_flow, named_nodes, with_holding, with_sizes, within_pieces
+from agentd.network.build_flows import build_flow, with_holding, with_sizes, within_pieces
 from agentd.network.default_traffic import DEFAULT_RATE, default_erlangs, default_sizes
 from agentd.network.flow import Block, Flow
 from agentd.network.imported import Demand
@@ -15,8 +15,6 @@ from agentd.network.offered_load import offered_load
 from agentd.network.topology import Topology
 from agentd.network.traffic import Traffic
 from agentd.network.traffic_section import DemandsEntry, TrafficSection
-
-__all__ = ["TrafficBuilder", "named_nodes", "offered_load"]
 
 LEAST_CALLS, MOST_CALLS = 2_000, 100_000
 
@@ -69,7 +67,7 @@ class TrafficBuilder:
         entry = self._section.demands or DemandsEntry()
         volumes = self._volumes(demands, entry.both_ways)
         flow = Flow((), (), 1.0, SECOND, (0, 0), (entry.max_delay, entry.max_jitter, entry.max_cost))
-        flow = flow.between((Block([source], [end]), volume) for (source, end), volume in volumes.items())
+        flow = flow.between((Block([source], [end]), volume) for (source, end), volume in sorted(volumes.items()))
         flow = with_sizes(flow, entry.bandwidth or default_sizes(self._topology))
         flow = with_holding(flow, entry.holding) if entry.holding else flow
         flow = flow._replace(rate=volumes.total() / flow.mean_bandwidth * SECOND / flow.holding)

@@ -1,16 +1,18 @@
 """Writes a lab again with every link spelt out, to be edited."""
 
 import os
+import re
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
 from agentd.config.writing import to_yaml
-from agentd.model.names import DEFAULT_LINK_ID
+from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import COST, DELAY, JITTER
 from agentd.model.units import format_bandwidth, format_duration
+from agentd.network.importing import located
 from agentd.network.lab import Lab
 from agentd.network.topology import LabLink
-from agentd.plugin.registry import is_file
 from agentd.router.config import LinkConfig
 
 
@@ -24,16 +26,57 @@ def link_values(config: LinkConfig) -> dict[str, Any]:
 
 
 def exported(lab: Lab, folder: Path) -> str:
-    """`folder` is where the file will be, which its paths count from."""
-    topology: dict[str, Any] = {"flat": True} if lab.topology.flat else {}
-    topology["links"] = [_link(link) for link in lab.topology.links]
-    data = {"name": lab.name, **_with_full_names(lab), "topology": topology}
-    if lab.extra_plugins:
-        data["extra_plugins"] = [
-            f"./{os.path.relpath(os.path.realpath(source), os.path.realpath(folder))}" if is_file(source) else source
-            for source in lab.extra_plugins
-        ]
+    """`folder` is where the file will be, which its paths count from. Other sections go through as they are."""
+    data = {"name": lab.name} | {key: value for key, value in lab.document.data.items() if value is not None}
+    data["topology"] = _topology(lab)
+    if traffic := _traffic(lab, folder):
+        data["traffic"] = traffic
+    for key, items in data.items():
+        if isinstance(items, list):
+            data[key] = [_moved(lab, item, folder) for item in items]
     return to_yaml(data)
+
+
+def _moved(lab: Lab, item: Any, folder: Path) -> Any:
+    """In a list at the top, like `extra_plugins`, what is written as a path and leads somewhere is one."""
+    if not isinstance(item, str) or not re.search(r"/|^\.|\.(py|whl|zip|gz)$", item):
+        return item
+    path = located(lab.document, (), item)
+    return _relative(path, folder) if os.path.exists(path) else item  # noqa: PTH110 (it takes any text)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    return f"./{os.path.relpath(os.path.realpath(path), os.path.realpath(folder))}"
+
+
+def _topology(lab: Lab) -> dict[str, Any]:
+    topology, imported = lab.topology, lab.imported
+    section = {
+        "flat": topology.flat,
+        "links": [_link(link) for link in topology.links],
+        "isolated": [node for node, links in topology.outgoing.items() if not links],
+        "short_names": {short: name for short, name in topology.aliases.items() if short != name},
+        "labels": imported.labels,
+        "positions": {} if lab.file.topology.generate else {name: list(at) for name, at in imported.positions.items()},
+    }
+    return {key: value for key, value in section.items() if value}
+
+
+def _traffic(lab: Lab, folder: Path) -> dict[str, Any]:
+    """Demands are spelt out too, since the file that had them is no longer read."""
+    traffic = dict(lab.document.data.get("traffic") or {})
+    if lab.traffic.replayed:
+        traffic["replay"] = _relative(lab.offered.files[-1], folder)
+    if lab.offered.offers_demands:
+        volumes: defaultdict[Name, Counter[Name]] = defaultdict(Counter)
+        for source, destination, volume in lab.offered.demands:
+            volumes[source][destination] += volume
+        given = traffic.get("demands")
+        kept = {key: given[key] for key in given if key not in ("file", "columns")} if isinstance(given, dict) else {}
+        matrix = {source: {end: format_bandwidth(row[end]) for end in row} for source, row in volumes.items()}
+        load = lab.offered.builder.load
+        traffic |= ({"load": str(load)} if load else {}) | {"demands": kept | {"matrix": matrix}}
+    return traffic
 
 
 def _link(link: LabLink) -> dict[str, Any]:
@@ -46,36 +89,3 @@ def _link(link: LabLink) -> dict[str, Any]:
     if not link.up:
         entry["up"] = False
     return entry
-
-
-def _with_full_names(lab: Lab) -> dict[str, Any]:
-    """The short names that `groups` allows mean nothing once the groups are part of the names."""
-    topology = lab.topology
-
-    def full(names: Any) -> Any:
-        if isinstance(names, list):
-            return [full(name) for name in names]
-        return topology.aliases.get(names, names)
-
-    def entry(item: dict[str, Any], *keys: str) -> dict[str, Any]:
-        item = {key: full(value) if key in keys else value for key, value in item.items()}
-        for key in ("link_down", "link_up"):
-            if item.get(key):
-                item[key] = full(item[key][:2]) + item[key][2:]  # the third is the link's id
-        return item
-
-    def with_plugins(item: Any, *where: str | int) -> Any:
-        section = lab.sections.get((*where, "plugins"))
-        return {**item, "plugins": section} if section and topology.aliases else item
-
-    data = {key: value for key, value in lab.document.data.items() if value is not None}
-    data |= with_plugins(data)
-    if "nodes" in data:
-        data["nodes"] = {full(name): with_plugins(item, "nodes", name) for name, item in data["nodes"].items()}
-    if "events" in data:
-        events = (with_plugins(event, "events", index) for index, event in enumerate(data["events"]))
-        data["events"] = [entry(event, "node_down", "node_up", "nodes") for event in events]
-    if lab.file.traffic.flows:
-        flows = [entry(flow, "from", "to", "except", "hot_spots") for flow in data["traffic"]["flows"]]
-        data["traffic"] = {**data["traffic"], "flows": flows}
-    return data

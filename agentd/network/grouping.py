@@ -12,14 +12,21 @@ from agentd.model.names import Name
 TRIES = 12
 
 
-def grouped_names(links: Iterable[tuple[Name, Name]], counts: Sequence[int]) -> dict[Name, Name]:
-    """Each node's new name: `Houston` becomes `A.Houston`, or with two levels `A.b.Houston`."""
+def grouped_names(
+    links: Iterable[tuple[Name, Name]], counts: Sequence[int], nodes: Iterable[Name] = ()
+) -> dict[Name, Name]:
+    """Each node's new name: `Houston` becomes `A.Houston`, or with two levels `A.b.Houston`.
+
+    Those of `nodes` that have no link stay outside all groups.
+    """
     graph: nx.Graph[Name] = nx.Graph(sorted(links))
+    alone = {node: node for node in nodes if node not in graph}
     if counts[0] > len(graph):
         raise ValueError(f"{len(graph)} nodes cannot make {counts[0]} groups; ask for fewer")
     # A node keeps its old name as a short one, so no group may take it.
-    taken = {node.partition(".")[0].lower() for node in graph}
-    return _rename(graph, counts, (letters(index).upper() for index in count() if letters(index) not in taken))
+    taken = {node.partition(".")[0].lower() for node in (*graph, *alone)}
+    labels = (letters(index).upper() for index in count() if letters(index) not in taken)
+    return _rename(graph, counts, labels) | alone
 
 
 def _rename(graph: "nx.Graph[Name]", counts: Sequence[int], labels: Iterable[str]) -> dict[Name, Name]:

@@ -1,7 +1,5 @@
 """A lab, read and checked: all that the simulator and a live lab start from."""
 
-import os
-import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -9,66 +7,56 @@ from typing import Any
 
 import networkx as nx
 
-from agentd.config.document import Document
-from agentd.config.errors import InputError
 from agentd.config.plugins import Section, Selection, check_network, extra_sources, load_registry, select
-from agentd.config.yaml_text import MAX_DEPTH
-from agentd.model.names import Name, ancestors, suggestion
+from agentd.model.names import Name, ancestors
 from agentd.model.units import format_duration
-from agentd.network import topohub_import
 from agentd.network.build_faults import fault_event
+from agentd.network.build_flows import named_nodes
 from agentd.network.build_topology import TopologyBuilder
-from agentd.network.build_traffic import TrafficBuilder, named_nodes
 from agentd.network.events import Event, PluginEvent
 from agentd.network.lab_file import LabFile
+from agentd.network.lab_source import LabSource, document_of, override
+from agentd.network.lab_traffic import LabTraffic
 from agentd.network.traffic import Traffic
+from agentd.network.traffic_warnings import too_light, too_short
 from agentd.plugin.options import Location
 from agentd.plugin.registry import is_file
 from agentd.router.config import RouterConfig
 
-LabSource = str | os.PathLike[str] | Mapping[str, Any]
-"""A lab file, a topohub name, or what a lab file would hold."""
+__all__ = ["Lab", "LabSource"]
 
 
 class Lab:
-    def __init__(self, source: LabSource, settings: Iterable[str] = (), seed: int = 0) -> None:
-        self.document = document = _document(source)
-        _override(document, [settings] if isinstance(settings, str) else settings)
+    def __init__(self, source: "LabSource | nx.Graph[Any]", settings: Iterable[str] = (), seed: int = 0) -> None:
+        document, held = document_of(source)
+        self.document = document
+        override(document, [settings] if isinstance(settings, str) else settings)
         self.file = file = document.validate(LabFile)
         self.seed = seed
         self.name = file.name or Path(document.source).stem
         self.extra_plugins = extra_sources(document, file.extra_plugins)
         self.registry = load_registry(document, file.extra_plugins)
-        builder = TopologyBuilder(document, file.topology, seed)
+        builder = TopologyBuilder(document, file.topology, seed, held)
         self.topology = builder.build()
         self.imported = builder.imported
         self.assumed = builder.assumed
         self.priorities = dict.fromkeys(self.topology.nodes, 0)
-        self.sections: dict[Location, Section] = {}
-        """Each `plugins` section of the file, with nodes' names in full."""
         everywhere = self._select(("plugins",), file.plugins)
         self.selections = dict.fromkeys(self.topology.nodes, everywhere)
         self._apply_nodes()
         self.events = self._events()
-        self.files = [
-            Path(name) for name in (document.source, *filter(is_file, self.extra_plugins)) if os.path.isfile(name)
-        ]
-        """Every file that the lab reads."""
-        self.demands = [
-            d._replace(source=self.topology.node(d.source), destination=self.topology.node(d.destination))
-            for d in self.imported.demands
-        ]
-        if self.demands and not file.traffic.demands:
-            self.assumed.append(f"{len(self.demands)} demands dropped: `traffic.demands` would offer them")
-        if file.traffic.flows or file.traffic.demands:
+        self.offered = LabTraffic(document, file, self.topology, self.imported, self.assumed)
+        if file.traffic.flows or file.traffic.demands or file.traffic.replay is not None:
             _ = self.traffic
+        own = [Path(document.source)] if document.is_file else []
+        plugins = map(Path, filter(is_file, self.extra_plugins))
+        self.files = list(dict.fromkeys([*own, *self.imported.files, *self.offered.files, *plugins]))
+        """Every file that the lab reads."""
 
     @cached_property
     def traffic(self) -> Traffic:
         """Worked out late where it is the default, which takes a while on a large network."""
-        return TrafficBuilder(self.document, self.file.traffic, self.topology, self.assumed).build(
-            self.demands if self.file.traffic.demands else ()
-        )
+        return self.offered.build()
 
     def router_config(self, node: Name) -> RouterConfig:
         links = tuple(self.topology.outgoing[node])
@@ -80,7 +68,7 @@ class Lab:
         if len(pieces) > 1:
             warnings.append(
                 f"the network is in {len(pieces)} pieces (no path joins {pieces[0]} and {pieces[1]}); "
-                "calls between them will be blocked as unreachable"
+                "calls between them are blocked as unreachable, and `any` leaves out pairs that no link could join"
             )
         wanted, warmup = self.file.traffic.calls, self.file.traffic.warmup
         if self.file.traffic.flows and (expected := self.traffic.expected_calls()) < (wanted or 1) + warmup:
@@ -107,6 +95,15 @@ class Lab:
             if time and time >= end
         ]
 
+    def run_warnings(self) -> list[str]:
+        """Of traffic whose figures will not mean much."""
+        section = self.file.traffic
+        warnings = list(too_short(self.traffic))
+        # The default traffic is made to block, and faults have something to show on an idle network.
+        if (section.flows or section.demands or section.load) and not self.events:
+            warnings += too_light(self.topology, self.traffic)
+        return warnings
+
     def _apply_nodes(self) -> None:
         def depth(key: str) -> int:
             return len(ancestors(self.topology.aliases.get(key, key))) if key != "any" else 0
@@ -122,7 +119,6 @@ class Lab:
 
     def _select(self, where: Location, section: Section, over: Selection | None = None) -> Selection:
         selection = select(self.document, where, self.registry, section, over, self.topology.aliases)
-        self.sections[where] = {kind: {key: selection.written[kind][key] for key in section[kind]} for kind in section}
         check_network(self.document, where, [selection.choices[kind] for kind in section], self.topology.view)
         return selection
 
@@ -148,52 +144,3 @@ class Lab:
             selections |= swapped
             events.append(PluginEvent(entry.at, swapped))
         return events
-
-
-def _override(document: Document, settings: Iterable[str]) -> None:
-    for setting in settings:
-        if dotted := re.match(r"nodes\.((?:(?!plugins\.)[\w-]+\.){2,})(priority|plugins)\b", setting):
-            raise InputError(
-                f"--set {setting}: a dotted name needs brackets; write nodes[{dotted[1][:-1]}].{dotted[2]}"
-            )
-        document.override(setting)
-    # A flag for one way to end the run replaces the file's other way.
-    traffic = document.data.get("traffic")
-    if isinstance(traffic, dict) and traffic.get("calls") and traffic.get("duration"):
-        from_file = [key for key in ("calls", "duration") if not document.is_overridden(("traffic", key))]
-        if len(from_file) == 1:
-            document.override(f"traffic.{from_file[0]}=")
-
-
-def _document(source: LabSource) -> Document:
-    if isinstance(source, Mapping):
-        return Document("lab", _as_text(source))
-    text, path = os.fspath(source), Path(source)
-    if not os.path.exists(text):  # noqa: PTH110 (unlike Path.exists, it takes any text)
-        known = topohub_import.known_names()
-        if text in known:
-            return Document(text, {"name": text.replace("/", "-"), "topology": {"import": text}})
-        cure = "`agentd init` writes a lab file."
-        if not path.suffix:
-            near = suggestion(text, known)
-            cure = near if near.startswith("did") else f"{cure} A topohub name looks like topozoo/Abilene."
-        raise InputError(f"{text[:300] or 'LAB'}: there is no such file or topohub network; {cure}")
-    document = Document.read(path)
-    if document.data is None:
-        raise InputError(f"{path}:1: the file is empty, and needs a `topology`; `agentd init` writes a lab file")
-    if not isinstance(document.data, dict):
-        raise document.error((), "this is not a lab file, which is YAML with a `topology`; `agentd init` writes one")
-    if "listen" in document.data and "node" in document.data:
-        raise document.error(("node",), f"this is one agent's file, not a lab file; use `agentd run {path}`")
-    return document
-
-
-def _as_text(value: Any, depth: int = 0) -> Any:
-    """As a file would give it, so that a bare number is refused for its missing unit here too."""
-    if depth > MAX_DEPTH:
-        raise InputError(f"lab: nested deeper than the limit of {MAX_DEPTH} levels; does it hold itself?")
-    if isinstance(value, Mapping):
-        return {str(key): _as_text(item, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_as_text(item, depth + 1) for item in value]
-    return value if value is None else str(value)

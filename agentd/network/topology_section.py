@@ -2,22 +2,39 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    GetJsonSchemaHandler,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
 from agentd.config.settings import Capacity, Cost, LinkId, empty_as
 from agentd.model.names import quoted, suggestion
-from agentd.network.field_types import Pair, Range, Several
+from agentd.network.field_types import Names, OrSchema, Pair, Range, Several, Text
 from agentd.network.generators import GENERATORS
+from agentd.network.importers.quantities import scale_of
 from agentd.network.limits import MAX_GROUPS
-from agentd.plugin.options import Duration, Settings, json_schema, mistake
+from agentd.plugin.options import Duration, NodeName, Settings, json_schema, mistake
+
+FILE = "file"
 
 
-def _group_counts(given: Any) -> Any:
-    if given == "file":
-        raise ValueError("a topohub network has no groups of its own; give a number, like 4")
-    return given
+def _groups(given: Any, as_counts: ValidatorFunctionWrapHandler) -> Any:
+    return FILE if isinstance(given, str) and given.lower() == FILE else as_counts(given)
+
+
+def _unit_of(kind: str) -> AfterValidator:
+    def check(unit: str) -> str:
+        scale_of(kind, unit)
+        return unit
+
+    return AfterValidator(check)
 
 
 def _generator(given: Any) -> Any:
@@ -41,9 +58,14 @@ class _GeneratorSchema:
         return {"anyOf": choices}
 
 
-GroupCounts = Annotated[
-    Several[Annotated[int, Field(ge=1, le=MAX_GROUPS)]], Field(max_length=8), BeforeValidator(_group_counts)
+Groups = Annotated[
+    Several[Annotated[int, Field(ge=1, le=MAX_GROUPS)]],
+    Field(max_length=8),
+    WrapValidator(_groups),
+    OrSchema({"const": FILE}),
 ]
+"""Counts, or else FILE."""
+Coordinate = Annotated[float, Field(gt=-1e12, lt=1e12)]
 GeneratorSetting = Annotated[dict[str, Any], BeforeValidator(_generator), _GeneratorSchema()]
 
 
@@ -75,20 +97,57 @@ class LinkEntry(LinkValues):
         return given
 
 
+class Units(Settings):
+    """Of an imported file's bare numbers, in place of what its format or its header says."""
+
+    capacity: Annotated[str, _unit_of("bandwidth")] | None = None
+    delay: Annotated[str, _unit_of("time")] | None = None
+    jitter: Annotated[str, _unit_of("time")] | None = None
+    length: Annotated[str, _unit_of("length")] | None = None
+    demand: Annotated[str, _unit_of("bandwidth")] | None = None
+    """By default, that of `capacity`."""
+
+
+class Columns(Settings):
+    """Each is a column's heading or its number from 1, or an attribute's name. `none` leaves a link's value unread."""
+
+    source: Text | None = Field(None, alias="from")
+    target: Text | None = Field(None, alias="to")
+    capacity: Text | None = None
+    delay: Text | None = None
+    jitter: Text | None = None
+    cost: Text | None = None
+    length: Text | None = None
+    label: Text | None = None
+    """The nodes' attribute that names them."""
+    group: Text | None = None
+    """The nodes' attribute for `groups: file`."""
+
+
 class TopologySection(Settings):
     defaults: LinkValues = Field(default_factory=LinkValues)
     """For values that a link lacks. Otherwise they are 100Mbps, 1ms, 0ms and 1."""
     links: Annotated[list[LinkEntry], empty_as([])] = Field(default_factory=list)
     imported: str | None = Field(None, alias="import")
-    """The name of a topohub network, like topozoo/Internetmci."""
+    """A topology file, from this file's folder, or a topohub network, like topozoo/Internetmci."""
+    units: Units = Field(default_factory=Units)
+    columns: Columns = Field(default_factory=Columns)
     generate: GeneratorSetting | None = None
     """In place of `import`: a generator's name, or {use: name, option: value}."""
     dimension: Range[Capacity] | None = None
     """Sizes links for uniform traffic: the busiest link's capacity, or [the idlest's, the busiest's]."""
-    groups: GroupCounts | None = None
-    """Splits the network into this many connected groups; [4, 3] splits each of 4 into 3."""
+    groups: Groups | None = None
+    """Splits the network into this many connected groups; [4, 3] splits each of 4 into 3; `file` keeps its own."""
     flat: bool = False
     """Keeps the names, and routes with no hierarchy."""
+    isolated: Names | None = None
+    """Nodes that have no links."""
+    short_names: dict[NodeName, NodeName] = Field(default_factory=dict)
+    """Further names for nodes, like {Houston: A.Houston}."""
+    labels: dict[NodeName, Text] = Field(default_factory=dict)
+    """What nodes are called elsewhere, such as in a file of demands."""
+    positions: dict[NodeName, tuple[Coordinate, Coordinate]] = Field(default_factory=dict)
+    """For maps: east and north."""
 
     @model_validator(mode="before")
     @classmethod
@@ -103,4 +162,6 @@ class TopologySection(Settings):
             raise mistake("`import` and `generate` both make the network; keep one", "generate")
         if not self.links and self.imported is None and self.generate is None:
             raise mistake("there are no links; add `links: [{endpoints: [A, B]}]` or `import: topozoo/Abilene`")
+        if self.imported is None and self.columns.model_fields_set:
+            raise mistake("these are the columns of an imported file; add `import`, or remove them", "columns")
         return self

@@ -106,11 +106,21 @@ class FlowEntry(_Bounded):
         return self
 
 
+class DemandColumns(Settings):
+    """Each is a column's heading, or its number from 1."""
+
+    source: Text | None = Field(None, alias="from")
+    target: Text | None = Field(None, alias="to")
+    volume: Text | None = None
+
+
 class DemandsEntry(_Bounded):
     """Turns a traffic matrix into calls: each pair's calls in progress add up to its volume, on average."""
 
     file: Text | None = None
     """Where the demands are kept apart from the topology: a CSV list or matrix, or a SNDlib or Repetita file."""
+    columns: DemandColumns = Field(default_factory=DemandColumns)
+    """Of a CSV list, where its header does not say."""
     matrix: dict[NodeName, dict[NodeName, Bandwidth]] | None = None
     """In place of a file: the volume from each node to each other, like {A: {B: 5Mbps}}."""
     bandwidth: Sizes | None = None
@@ -131,7 +141,7 @@ class DemandsEntry(_Bounded):
 
 def _demands(given: Any, as_entry: ValidatorFunctionWrapHandler) -> Any:
     if not isinstance(given, str):
-        return as_entry(given)
+        return as_entry({} if given is None else given)
     if given.lower() in ("false", "no", "off"):
         return None
     return as_entry({} if given.lower() in ("true", "yes", "on") else {"file": given})
@@ -152,6 +162,10 @@ class TrafficSection(Settings):
     """Offers a traffic matrix, as one more flow. A file's name, true or false may stand in its place."""
     replay: Text | None = None
     """In place of flows and demands: a CSV file of calls, such as `--calls` writes."""
+
+    @property
+    def refuses_demands(self) -> bool:
+        return self.demands is None and "demands" in self.model_fields_set
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

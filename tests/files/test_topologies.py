@@ -10,7 +10,7 @@ from pytest import approx
 
 from agentd.model.names import check_name, parent
 from agentd.network.lab import Lab
-from agentd.network.topohub_import import safe_names
+from agentd.network.importers.naming import safe_names
 from tests.files.labs import generated
 from tests.support import MBPS
 

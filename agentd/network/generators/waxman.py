@@ -90,7 +90,7 @@ class Waxman(Generator):
                 one, other = (children[index] for index in pair)
                 near, far = _port(one, other.centre, outside_links), _port(other, one.centre, outside_links)
                 delay = max(1, round(dist(near.centre, far.centre) * self.span))
-                network.links.append(ImportedLink((near.name, far.name), delay))
+                network.links.append(ImportedLink((near.name, far.name), {"delay": delay}, {"delay": delay}))
             return _Placed(name, centre, random.sample(children, ceil(round(self.border * len(children), 9)) or 1))
 
         place("", (0.5, 0.5), 1, 0)

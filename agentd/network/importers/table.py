@@ -1,0 +1,197 @@
+"""Rows of cells from CSV as people save it: any separator, a title, comments and empty rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, unit_in
+from agentd.network.importers.records import Source
+
+SEPARATORS = "\t;|, "
+"""A space stands for any run of white space."""
+SAMPLE = 60
+"""Rows in which the separator and the header are looked for."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    """Stripped, with no empty ones at the end."""
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        return self.cells[0].startswith(("#", "% ", "//"))
+
+    @property
+    def is_title(self) -> bool:
+        return self.is_comment or sum(map(bool, self.cells)) < 2
+
+
+IsHeader = Callable[[list[str], Sequence[Row]], bool]
+"""Given a row's cells, and the next few rows."""
+
+
+class Table(NamedTuple):
+    header: Row | None
+    rows: list[Row]
+    separator: str
+
+    @property
+    def names(self) -> list[str]:
+        """One for each column, no two alike."""
+        given = self.header.cells if self.header else []
+        names: dict[str, None] = {}
+        for index in range(max(len(row.cells) for row in (*self.rows, Row(0, given)))):
+            name = given[index] if index < len(given) else ""
+            names[name if name and name not in names else f"{name} column {index + 1}".lstrip()] = None
+        return list(names)
+
+
+def read_table(source: Source, is_header: IsHeader) -> Table:
+    """With no row that `is_header` knows, the first is the header if it has words above numbers."""
+    if "\0" in source.text:
+        raise source.error(1, "this is not plain text; from a spreadsheet, save it as CSV")
+    separator, headed = _separator(source, is_header)
+    rows = _unindented(list(split_rows(source, separator)))
+    at = _header_at(rows, is_header) if headed else None
+    first = _first_data_row(rows)
+    if at is None and separator != " " and _words_above_numbers(rows[first : first + SAMPLE]):
+        at = first
+    header = None if at is None else Row(rows[at].line, _uncommented(rows[at]))
+    below = rows[first if at is None else at + 1 :]
+    kept = [row for row in below if not (row.is_comment or _is_total(row) or (header and row.cells == header.cells))]
+    source.note_count(len(rows) - len(kept) - bool(header), "line", f"of {source.path.name} skipped: not data")
+    for row in kept:
+        if header and len(row.cells) > len(header.cells) and separator == ",":
+            _refuse_split_number(source, header, row)
+    source.decimal_commas = any(DECIMAL_COMMA.fullmatch(cell) for row in kept for cell in row.cells if "," in cell)
+    return Table(header, kept, separator)
+
+
+def split_rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
+    for line, cells in _split(source, separator, strict):
+        cells = [cell.replace("\u200b", "").strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        is_rule = all(re.fullmatch(r"[-=:+]{3,}|", cell) for cell in cells)
+        if not is_rule and not (line == 1 and cells[0].lower().startswith("sep=")):
+            yield Row(line, cells)
+
+
+def _split(source: Source, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        for number, line in enumerate(io.StringIO(source.text), start=1):
+            yield number, [inside or bare for inside, bare in re.findall(r'"([^"]*)"|((?:^[#%] +)?\S+)', line)]
+        return
+    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > number and any("\n" in cell and separator in cell for cell in cells):
+                _refuse_open_quote(source, number, cells, separator)
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise source.error(number, "a cell that starts here does not end; close its quote") from None
+
+
+def _refuse_open_quote(source: Source, line: int, cells: list[str], separator: str) -> None:
+    """A note may well have several lines, but not lines that look like rows."""
+    swallowed = [part for cell in cells for part in cell.split("\n")[1:]]
+    if source.text.count('"') % 2 or any(part.count(separator) >= max(2, len(cells) - 1) for part in swallowed):
+        raise source.error(line, "a quote that opens here takes in the next rows; close it")
+
+
+def _separator(source: Source, is_header: IsHeader) -> tuple[str, bool]:
+    """And whether it shows a header."""
+
+    def merit(separator: str) -> tuple[bool, bool]:
+        rows = list(islice(split_rows(source, separator, strict=False), SAMPLE))
+        splits = [len(row.cells) > 1 for row in rows if not row.is_comment]
+        from_first = splits[splits.index(True) :] if True in splits else []
+        fits = sum(from_first) >= max(0.7 * len(from_first), min(2, len(splits)), 1)
+        at = _header_at(rows, is_header)
+        if at is not None and separator == " ":
+            return fits and all(len(row.cells) <= len(rows[at].cells) for row in rows[at:] if not row.is_comment), fits
+        return at is not None, fits
+
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    # Spaces are in titles and names too, so they separate only where nothing else does.
+    if not merits[" "][0] or any(all(merits[separator]) for separator in SEPARATORS[:-1]):
+        merits[" "] = False, merits[" "][1]
+    best = max(SEPARATORS, key=merits.__getitem__)
+    return best, merits[best][0]
+
+
+def _header_at(rows: Sequence[Row], is_header: IsHeader) -> int | None:
+    """A title like `From Paris, to Rome` may pass for one, so the last of several in a row counts."""
+    found = None
+    for at, row in enumerate(rows[:SAMPLE]):
+        if len(row.cells) > 1 and is_header(_uncommented(row), rows[at + 1 : at + SAMPLE]) and _could_head(rows, at):
+            found = at
+        elif found is not None and not row.is_title:
+            break
+    return found
+
+
+def _could_head(rows: Sequence[Row], at: int) -> bool:
+    """Nodes may be named `start` and `end`, but then the rows above are like this one."""
+    alike = [row for row in rows[:at] if not row.is_title and len(row.cells) == len(rows[at].cells)]
+    return len(alike) < 2 or set(rows[at].cells).isdisjoint(cell for row in alike for cell in row.cells)
+
+
+def _first_data_row(rows: Sequence[Row]) -> int:
+    """A title with a comma in it is narrower than the rows, and has no cell in common with any."""
+    sample = [(at, row.cells) for at, row in enumerate(rows[:1000]) if not row.is_title]
+    for index, (at, cells) in enumerate(sample[:SAMPLE]):
+        below = [other for _, other in sample[index + 1 :]]
+        narrow = len(below) > 1 and all(len(other) > len(cells) for other in below[-len(below) // 2 :])
+        if not narrow or any(cell in other for other in below for cell in cells) or " " not in "".join(cells):
+            return at
+    return next((at for at, row in enumerate(rows) if not row.is_title), len(rows))
+
+
+def _uncommented(row: Row) -> list[str]:
+    """A `#` alone heads a column of row numbers."""
+    return [row.cells[0].lstrip("#% ") or row.cells[0], *row.cells[1:]]
+
+
+def _unindented(rows: list[Row]) -> list[Row]:
+    data = [row for row in rows if not row.is_title]
+    indent = min((next(index for index, cell in enumerate(row.cells) if cell) for row in data), default=0)
+    return [Row(row.line, row.cells[indent:] or row.cells) for row in rows] if indent else rows
+
+
+def _words_above_numbers(rows: Sequence[Row]) -> bool:
+    def is_numeric(index: int) -> bool:
+        below = [row.cell(index) for row in rows[1:] if not row.is_comment and not is_absent(row.cell(index))]
+        return bool(below) and all(unit_in(cell) is not None for cell in below)
+
+    words = [index for index, cell in enumerate(rows[0].cells if rows else ()) if _is_word(cell)]
+    numeric = [index for index in words[:200] if is_numeric(index)]
+    # One end may be a word where all the others are numbers.
+    return bool(numeric) and (numeric[-1] > 1 or len(numeric) > 1)
+
+
+def _is_word(cell: str) -> bool:
+    return not is_absent(cell) and not re.search("[0-9]", cell[:1]) and unit_in(cell) is None
+
+
+def _is_total(row: Row) -> bool:
+    named = re.fullmatch(r"(?i)(grand )?totals?:?|sum:?", row.cells[0])
+    return bool(named) and (not row.cell(1) or unit_in(row.cell(1)) is not None)
+
+
+def _refuse_split_number(source: Source, header: Row, row: Row) -> None:
+    raise source.error(
+        row.line,
+        f"the row has {len(row.cells)} cells, and the header on line {header.line} has {len(header.cells)}; "
+        "a comma in a name or a number, like 1,000, needs quotes",
+    )
