@@ -73,7 +73,6 @@ def whatif(
     settings: Sequence[str] = (),
     only: str | None = None,
     at: Amount | None = None,
-    silent: bool = False,
     seeds: int = 1,
     seed: int = 0,
     jobs: int | None = None,
@@ -104,7 +103,7 @@ def whatif(
     cases = [(failure, Cell({}, {})) for failure in (None, *failures)]
     wanted = [(failure, cell, one) for one in plan.seeds for failure, cell in cases]
     runs = [
-        plan.run({}, one)._replace(experiment=partial(aftermath, failure=failure, at=time, silent=silent))
+        plan.run({}, one)._replace(experiment=partial(aftermath, failure=failure, at=time))
         for failure, _, one in wanted
     ]
     report = progress or (lambda _: None)

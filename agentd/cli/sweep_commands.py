@@ -70,7 +70,6 @@ def whatif(
     at: Annotated[
         str | None, Option(metavar="TIME", help="From the first arrival. [default: once the network has filled]")
     ] = None,
-    silent: Annotated[bool, Option("--silent", help="It is noticed only after the dead interval.")] = False,
     settings: Settings = None,
     seeds: Seeds = 1,
     seed: FirstSeed = 0,
@@ -87,7 +86,6 @@ def whatif(
                 settings=settings or (),
                 only=only,
                 at=at,
-                silent=silent,
                 seeds=seeds,
                 seed=seed,
                 jobs=jobs,

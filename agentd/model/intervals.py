@@ -6,10 +6,9 @@ _MOST_DECIMALS = 6
 
 
 def format_interval(mean: float | None, half_width: float | None, factor: float = 1) -> str | None:
-    """Like `4.21 ± 0.35`: to two digits of the half-width, or with none to three of the mean."""
+    """Like `4.21 ± 0.35`: to two digits of the half-width, or with none to two decimals."""
     if mean is None:
         return None
     mean *= factor
-    size, digits = (half_width * factor, 2) if half_width else (abs(mean), 3)
-    decimals = min(_MOST_DECIMALS, max(0, digits - 1 - floor(log10(size)))) if size else 0
+    decimals = min(_MOST_DECIMALS, max(0, 1 - floor(log10(half_width * factor)))) if half_width else 2
     return f"{mean:z,.{decimals}f}" + ("" if half_width is None else f" ± {half_width * factor:,.{decimals}f}")

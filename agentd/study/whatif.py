@@ -42,11 +42,11 @@ class Failure(NamedTuple):
         one, other = self.nodes[0], self.nodes[-1]
         return f"node {one}" if self.kind == "node" else describe_link(one, other, self.link_id)
 
-    def event(self, topology: Topology, at: int, silent: bool) -> LinkEvent | NodeEvent:
+    def event(self, topology: Topology, at: int) -> LinkEvent | NodeEvent:
         one, other = self.nodes[0], self.nodes[-1]
         if self.kind == "node":
-            return NodeEvent(at, one, False, silent)
-        return LinkEvent(at, topology.between(one, other, self.link_id), False, silent)
+            return NodeEvent(at, one, up=False)
+        return LinkEvent(at, topology.between(one, other, self.link_id), up=False)
 
 
 def single_failures(topology: Topology) -> Iterator[Failure]:
@@ -63,10 +63,10 @@ def failure_time(pace: Pace) -> int:
     return max(pace.first_counted, min(HOLDINGS_TO_FILL * pace.mean_holding, latest))
 
 
-def aftermath(lab: Lab, failure: Failure | None, at: int, silent: bool) -> Result:
+def aftermath(lab: Lab, failure: Failure | None, at: int) -> Result:
     """A Run's experiment. The lab's own faults are left out, so that there is only the one."""
     lab.events = [event for event in lab.events if isinstance(event, PluginEvent)]
-    tally = _Tally(at, failure and failure.event(lab.topology, at, silent))
+    tally = _Tally(at, failure and failure.event(lab.topology, at))
     simulate(lab, recorder=tally)
     counts = tally.counts
     return {

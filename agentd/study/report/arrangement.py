@@ -1,5 +1,6 @@
 """Decides how a sweep's cells are laid out in a figure: as curves along a numeric key, or else as bars."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from math import isfinite
@@ -68,4 +69,10 @@ def label_of(point: Point) -> str:
     """Each key by its last part, unless two would then be alike."""
     ends = [key.rpartition(".")[2] for key in point]
     names = ends if len(set(ends)) == len(ends) and "]" not in "".join(ends) else list(point)
-    return ", ".join(f"{name} = {value}" for name, value in zip(names, point.values(), strict=True))
+    return ", ".join(f"{name}={_spoken(value)}" for name, value in zip(names, point.values(), strict=True))
+
+
+def _spoken(value: str) -> str:
+    """`{use: periodic, period: 5s}` is `periodic (period 5s)`."""
+    found = re.fullmatch(r"\{use: ([\w-]+), (.*)\}", value)
+    return f"{found[1]} ({found[2].replace(': ', ' ')})" if found else value

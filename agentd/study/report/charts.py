@@ -94,6 +94,8 @@ def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) ->
 
 
 def _frame_bars(axes: Axes, names: Sequence[str], signed: bool) -> None:
+    axes.use_sticky_edges = False  # or the longest stack would touch the edge
+    axes.autoscale_view()
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(visible=False, axis="y")

@@ -65,7 +65,8 @@ def _map(lab: Lab, hottest_first: Sequence[Use]) -> Figure:
     uses = hottest_first[::-1]
     most = max(use.blocked for use in uses) or 1
     with house_style():
-        figure = Figure(layout="none")
+        figure = Figure()
+        figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_axis_off()
         halves = LineCollection(
@@ -76,7 +77,8 @@ def _map(lab: Lab, hottest_first: Sequence[Use]) -> Figure:
             norm=Normalize(0, 100),
         )
         axes.add_collection(halves)
-        axes.scatter(*np.array(list(places.values())).T, s=50, color="white", edgecolors=INK, zorder=3)
+        across, up = np.array(list(places.values())).T
+        axes.scatter(across, up, s=50, color="white", edgecolors=INK, zorder=3)
         space = Space(np.array([places[use.tail], places[use.head]]) for use in uses if use.tail < use.head)
         for place in places.values():
             space.take(place, 4)

@@ -44,7 +44,8 @@ def figure_files(*names: str) -> list[str]:
 
 def publish(title: str, facts: dict[str, str], sections: Sequence[Section]) -> dict[str, bytes]:
     """The contents of the page and of each figure's files, by name."""
-    files, drawings = {}, {}
+    files: dict[str, bytes] = {}
+    drawings = {}
     for plate in (plate for section in sections for plate in section.plates):
         files |= {name: render(plate.figure, name.rpartition(".")[2]) for name in figure_files(plate.name)}
         drawings[plate.name] = _inline(files[f"figures/{plate.name}.svg"].decode(), plate.name)

@@ -54,13 +54,13 @@ def run_files(lab: Lab, settings: Sequence[str], result: Result, timeline: Timel
         hot_links.hot_links(lab, [result]),
         lab_section(lab, ""),
     ]
-    series = {None: timeline.whole_run(), **{seconds(at): steps for at, steps in around.items()}}
+    series = [(None, timeline.whole_run()), *((seconds(at), steps) for at, steps in around.items())]
     facts = {"set": "\n".join(settings), "seed": str(lab.seed), "warnings": "\n".join(lab.warnings())}
     return {
         **publish(f"Simulation of {lab.name}", facts, sections),
         "result.json": f"{json.dumps(result, indent=2)}\n".encode(),
         "links.csv": to_csv(result["links"]),
-        "timeline.csv": to_csv([{"around": at, **step._asdict()} for at, steps in series.items() for step in steps]),
+        "timeline.csv": to_csv([{"around": at, **step._asdict()} for at, steps in series for step in steps]),
     }
 
 

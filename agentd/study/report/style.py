@@ -66,6 +66,7 @@ def wrapped(text: str, width: int = 60) -> str:
 def render(figure: Figure, file_format: str) -> bytes:
     """The same figure gives the same bytes."""
     with house_style(), io.BytesIO() as file:
+        mpl.rcParams["figure.constrained_layout.use"] = False  # or a figure that was laid out by hand would get it
         figure.savefig(file, format=file_format, bbox_inches="tight", metadata=_UNDATED.get(file_format))
         return file.getvalue()
 

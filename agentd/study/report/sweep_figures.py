@@ -35,7 +35,7 @@ class SweepFigures:
             first = label_of({key: values[0] for key, values in plan.axes if key not in plan.traffic_keys})
             label = "Change in blocking (percentage points)"
             figure = self._chart(compared, self._traffic, self._difference, label, f"Compared with {first}")
-            caption = "Paired seed by seed, on the same calls. Where an interval misses 0, the difference is real."
+            caption = "Paired by seed, on the same calls. A change whose interval misses 0 is unlikely to be chance."
             plates.append(Plate("difference", figure, caption))
         return plates
 

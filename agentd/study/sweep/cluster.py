@@ -1,5 +1,6 @@
 """Performs runs on a Dask cluster."""
 
+import logging
 import pickle
 import warnings
 from collections.abc import Callable, Sequence
@@ -39,6 +40,9 @@ class ClusterPool(Pool):
             raise AgentdError(
                 f"--scheduler: no Dask scheduler answers at {address}; check the address that `dask scheduler` printed"
             ) from None
+        self._log_handlers = list(logging.getLogger("distributed").handlers)
+        for handler in self._log_handlers:
+            handler.addFilter(_has_no_traceback)
         if not self._client.nthreads():
             warn(f"the scheduler has no workers, so the runs will wait; start one with `dask worker {address}`")
 
@@ -53,6 +57,8 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         self._client.close()
+        for handler in self._log_handlers:
+            handler.removeFilter(_has_no_traceback)
 
     def _submit(self, runs: Sequence[Run]) -> list[Any]:
         @cache
@@ -85,6 +91,11 @@ class ClusterPool(Pool):
         if isinstance(answer, str):
             raise AgentdError(f"--scheduler: a worker has {answer}; install qos-agentd {version('qos-agentd')} on each")
         return Outcome(*answer)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs pages of them as it loses its scheduler, which we report in a line."""
+    return not record.exc_info
 
 
 def _courier() -> Callable[..., object]:

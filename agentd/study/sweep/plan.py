@@ -5,6 +5,7 @@ from math import prod
 from pathlib import Path
 
 from agentd.config.errors import InputError
+from agentd.model.names import quoted
 from agentd.network.lab import Lab, LabSource
 from agentd.network.traffic import Traffic
 from agentd.plugin.host import Host
@@ -61,9 +62,10 @@ class Plan:
             if lab.file.topology.generate is not None:  # each seed may have links of its own
                 for seed in self.seeds[1:]:
                     self.lab(point, seed)
+            traffic = lab.traffic
             self.warnings += [warning for warning in lab.warnings() if warning not in self.warnings]
             self.files.update(sources_of(lab))
-            return lab.traffic
+            return traffic
         except InputError as error:
             raise InputError(_blame(str(error), point)) from None
 
@@ -86,7 +88,8 @@ def start_plugins(lab: Lab) -> None:
 
 def _blame(message: str, point: Point) -> str:
     for key, value in point.items():
-        message = message.replace(f"--set {key}={value}"[:200], f"--vary {key}={value}"[:201])
+        for setting in (f"{key}={value}"[:200], quoted(f"{key}={value}")):
+            message = message.replace(f"--set {setting}", f"--vary {setting}")
     if len(point) > 1 or (point and "--vary" not in message):
         return f"{message}\n(in the combination {describe(point)})"
     return message

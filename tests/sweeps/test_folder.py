@@ -1,0 +1,127 @@
+"""What `--out` reuses, replaces and leaves alone."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from agentd import api
+from tests.sweeps.labs import WITH_MOODY
+
+pytestmark = pytest.mark.usefixtures("shared_pool", "no_figures")
+
+SWEEP = {"lab": "link.yaml", "vary": ["traffic.load=0.3,0.5"], "settings": WITH_MOODY, "seeds": 1, "out": "out"}
+
+
+def sweep(**changes):
+    """The rows, and how many runs were reused."""
+    seen = []
+    return api.sweep(**SWEEP | changes, progress=seen.append), seen[-1].reused
+
+
+def contents():
+    return {path: path.read_bytes() for path in Path("out").rglob("*") if path.is_file()}
+
+
+def append(name, text):
+    with Path(name).open("a") as file:
+        file.write(text)
+
+
+def test_more_seeds_fewer_seeds_and_a_moved_folder_reuse_the_finished_runs(folder):
+    first, _ = sweep(seeds=2)
+    assert sweep(seeds=3) == (sweep(seeds=3, out=None)[0], 4)
+    assert sweep(seeds=2, force=True) == (first, 4)
+    shutil.copytree(folder, folder / "moved", ignore=shutil.ignore_patterns("moved"))
+    assert sweep(lab="moved/link.yaml", out="moved/out", seeds=3)[1] == 6
+
+
+@pytest.mark.parametrize("damage", [lambda line: line[:-40], lambda line: b"\xff\0[]\n", lambda line: b'{"seed": 0}\n'])
+def test_a_damaged_run_is_run_again(damage):
+    rows, _ = sweep()
+    whole, last = Path("out/runs.jsonl").read_bytes().splitlines(keepends=True)
+    Path("out/runs.jsonl").write_bytes(whole + damage(last))
+    assert sweep() == (rows, 1)
+    assert sweep() == (rows, 2)
+
+
+def test_a_failed_run_is_in_the_files_and_is_tried_again():
+    for reused in (0, 1):
+        with pytest.warns(api.AgentdWarning, match="mood=raises failed on seed 0"):
+            assert sweep(vary=["plugins.admission.mood=raises,fine"])[1] == reused
+    assert "out of <b>sorts</b>" in Path("out/runs.csv").read_text()
+    page = Path("out/report.html").read_text()
+    assert "out of &lt;b&gt;sorts" in page
+    assert "moody.py&#34;, line" in page
+
+
+def edit_manifest(change):
+    manifest = json.loads(Path("out/agentd.json").read_text())
+    change(manifest)
+    Path("out/agentd.json").write_text(json.dumps(manifest))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda: {"vary": ["traffic.load=0.3,0.6"]}, "its --vary was different"),
+        (lambda: {"settings": [*WITH_MOODY, "traffic.calls=99"]}, "its --set was different"),
+        (lambda: {"seed": 9}, "its --seed was different"),
+        (lambda: {"oracle": True}, "its --oracle was different"),
+        (lambda: {"lab": "ring.yaml"}, "it is of another lab"),
+        (lambda: append("link.yaml", "signalling: {max_crankbacks: 0}"), "link.yaml changed since"),
+        (lambda: append("moody.py", "Moody.admit = lambda *_: False"), "moody.py changed since"),
+        (lambda: edit_manifest(lambda found: found["of"].update(version="0.0.1")), "it is from agentd 0.0.1"),
+        (lambda: edit_manifest(lambda found: found.update(format=2)), "is in format 2"),
+        (lambda: append("out/agentd.json", "}"), "agentd.json is damaged"),
+    ],
+)
+def test_a_different_sweep_replaces_nothing_without_force_and_reuses_nothing_with_it(change, reason):
+    sweep()
+    Path("out/notes.txt").write_text("mine")
+    changes = change() or {}
+    before = contents()
+    with pytest.raises(api.InputError, match=f"--out: .*{reason}.*--force"):
+        sweep(**changes)
+    assert contents() == before
+    assert sweep(**changes, force=True) == sweep(**changes, out=None)
+    assert Path("out/notes.txt").read_text() == "mine"
+
+
+def test_a_file_that_changes_during_the_sweep_stops_it_before_the_results_are_mixed():
+    original = Path("link.yaml").read_text()
+    with pytest.raises(api.AgentdError, match=r"link\.yaml changed during the sweep"):
+        api.sweep(**SWEEP, progress=lambda now: now.done and append("link.yaml", "signalling: {max_crankbacks: 0}"))
+    Path("link.yaml").write_text(original)
+    assert sweep()[1] == 1
+
+
+@pytest.mark.parametrize("name", ["report.html", "runs.jsonl", "figures/blocking.svg", "agentd.json", "figures"])
+def test_a_file_of_the_users_with_one_of_our_names_is_kept(name):
+    Path("out", name).parent.mkdir(parents=True)
+    Path("out", name).write_text("mine")
+    with pytest.raises(api.InputError, match=f"--out: out/{name} is"):
+        api.sweep(**SWEEP, progress=pytest.fail)
+    assert contents() == {Path("out", name): b"mine"}
+
+
+def test_what_the_user_edited_is_neither_overwritten_nor_cleared_away(monkeypatch):
+    sweep()
+    append("out/summary.csv", "my note")
+    with pytest.raises(api.InputError, match=r"summary\.csv is yours, or has been edited"):
+        sweep(seeds=2)
+    monkeypatch.setattr("agentd.study.report.run_report.run_files", lambda *_: {"result.json": b"{}"})
+    with pytest.raises(api.InputError, match="it is from `agentd sweep`"):
+        api.simulate("link.yaml", out="out")
+    api.simulate("link.yaml", out="out", force=True)
+    assert {path.name for path in contents()} == {"agentd.json", "result.json", "summary.csv"}
+
+
+def test_not_even_force_overwrites_a_file_of_the_lab_or_takes_a_file_for_a_folder():
+    Path("runs.csv").symlink_to("link.yaml")
+    with pytest.raises(api.InputError, match="one of the lab's own files"):
+        sweep(out=".", force=True)
+    for out, message in (("link.yaml", "is a file"), ("link.yaml/below", "cannot be written"), ("", "names no folder")):
+        with pytest.raises(api.InputError, match=message):
+            sweep(out=out, force=True)
