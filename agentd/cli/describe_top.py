@@ -20,8 +20,8 @@ MOST_NAMES = 4
 MOST_HISTORY = 200
 BAR_WIDTH = 20
 
-_ROW = "{:>6}  {:>7}  {:>8}  {:>8}  {:>12}  {:>11}  {:>7}  {:>9}"
-_HEADINGS = _ROW.format("time", "calls/s", "blocking", "accepted", "crankbacks/s", "predicted/s", "set-up", "adverts/s")
+_ROW = "{:>6}  {:>7}  {:>8}  {:>8}  {:>12}  {:>9}  {:>7}  {:>9}"  # 80 columns
+_HEADINGS = _ROW.format("time", "calls/s", "blocking", "accepted", "crankbacks/s", "predicted", "set-up", "adverts/s")
 
 
 @contextmanager
@@ -78,15 +78,17 @@ def _row(sample: Sample) -> str:
     def rate(number: int) -> str:
         return f"{number / sample['window']:,.1f}"
 
-    calls, crankbacks = sample["calls"]["requested"], sample["crankbacks"]
+    calls, mean = sample["calls"]["requested"], sample["setup_time"]["mean"]
+    predicted = sample["crankbacks"]["predicted"]
+    crankbacks = sample["crankbacks"]["normal"] + predicted
     return _ROW.format(
         f"{sample['time']:.0f}s",
         rate(calls),
         f"{sample['blocking']:.1%}" if calls else "-",
         f"{sample['bandwidth_acceptance']:.1%}" if calls else "-",
-        rate(crankbacks["normal"]),
-        rate(crankbacks["predicted"]),
-        duration(sample["setup_time"]["mean"]) or "-",
+        rate(crankbacks),
+        f"{predicted / crankbacks:.0%}" if crankbacks else "-",
+        "-" if mean is None else f"{1000 * mean:.1f}ms",
         rate(sample["adverts"]["messages"]),
     )
 

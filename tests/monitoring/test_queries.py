@@ -82,6 +82,13 @@ def test_every_query_has_data_with_the_labels_that_its_panel_uses(run):
                 assert one["type"] == "nodeGraph" or len(set(legends)) == len(legends), place
 
 
+def test_every_selector_has_data(run):
+    """A query that falls back on 0 would hide a misspelt one."""
+    queries = [target["expr"] for page in PAGES.values() for one in panels(page) for target in one["targets"]]
+    selectors = {selector for query in queries for selector in re.findall(r"\w+\{[^}]*\}", query)}
+    assert {selector for selector in selectors if not run.history(selector)} <= {'ALERTS{lab="$lab"}'} < selectors
+
+
 def test_the_load_moves_every_panel_but_those_of_faults(run):
     def moves(one):
         histories = (run.history(target["expr"], node=node) for node in sorted(NODES) for target in one["targets"])

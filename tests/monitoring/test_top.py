@@ -109,6 +109,7 @@ def watch(lab, script):
         api.lab_top(lab, interval=0.1, window="1h", count=600, progress=show)
 
 
+@pytest.mark.filterwarnings("ignore:the run is too short")
 def test_the_figures_are_those_of_the_result(lab):
     def script():
         while (yield)["agents"]["down"]:
