@@ -55,7 +55,7 @@ _TRIGGERS = Experiment(
         Plot("adverts.messages", "advert messages", "clamp_down", "policy", _CLAMP_TITLE, log=True),
         Plot(REFUSED, _REFUSED_TITLE, "clamp_down", "policy", _CLAMP_TITLE),
     ],
-    seeds=8,
+    seeds=6,
     quick_seeds=3,
 )
 

@@ -19,7 +19,7 @@ ACCURATE, LOSSY = "10%", "30%"
 _VARIANCES = Axis("variance", "plugins.aggregation.noise_variance", {ACCURATE: "0.1", LOSSY: "0.3"})
 _PREDICTORS = {"none": "none", "LIN": "linear", "DECAY3, M = 2": "decay", "CONV, τ = 0.8": "convolution"}
 _FIGURES = {"gain": "CPG", "loss": "FPL"}
-_SHORT = ("traffic.calls=150",)
+_SHORT = ("traffic.calls=80",)
 CLAIMS = Claims()
 
 EXPERIMENTS = (
@@ -45,7 +45,7 @@ EXPERIMENTS = (
                 for measure, figure in _FIGURES.items()
             ),
         ],
-        seeds=10,
+        seeds=14,
         quick_seeds=3,
     ),
     Experiment(
@@ -60,7 +60,7 @@ EXPERIMENTS = (
             )
         ],
         [Plot("signals_per_call", "signalling messages for each call", "predictor", "variance")],
-        seeds=8,
+        seeds=12,
         quick_seeds=3,
     ),
 )

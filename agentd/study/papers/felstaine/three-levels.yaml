@@ -10,6 +10,6 @@ plugins:
   path: shortest_delay
 timers: {refresh: 180d, lifetime: 365d, summary_interval: 365d}
 traffic:
-  calls: 400
+  calls: 200
   flows:
     - {rate: 1/m, holding: 0s, bandwidth: 1Mbps, max_delay: [14ms, 28ms]}

@@ -13,6 +13,7 @@ from agentd.maths.ways import Ways
 from agentd.model.adverts import Summary
 from agentd.model.messages import Flood
 from agentd.model.qos import DELAY, JITTER
+from agentd.model.units import MINUTE
 from agentd.network.lab import Lab
 from agentd.sim.network import Network
 from agentd.study.papers.evidence import Observations
@@ -59,6 +60,7 @@ def overhead(lab: Lab) -> Observations:
     """Each summary counts once for every other group that comes to hold it."""
     network = Network(lab)
     network.converge()
+    network.run_until(network.now + MINUTE)  # further variants of a summary may still be on their way
     received = {
         (group, key): held.advert
         for node, group in ((node, node.partition(".")[0]) for node in lab.topology.nodes)

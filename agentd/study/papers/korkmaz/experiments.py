@@ -35,7 +35,7 @@ def _static(name: str, title: str, summaries: dict[str, str], **settings: tuple[
         for network in NETWORKS
     ]
     plots = [Plot(rate, words, "summary", "network") for rate, words in _RATES.items()]
-    return Experiment(name, title, parts, plots, seeds=30, quick_seeds=6)
+    return Experiment(name, title, parts, plots, seeds=24, quick_seeds=4)
 
 
 _DYNAMIC = Part(
@@ -56,9 +56,9 @@ _DYNAMIC = Part(
         "traffic.flows[0].rate=1/s",
         "traffic.flows[0].holding=5m",
         "traffic.warmup=600",
-        "traffic.calls=2400",
+        "traffic.calls=1500",
     ),
-    quick=("traffic.warmup=300", "traffic.calls=900"),
+    quick=("traffic.warmup=300", "traffic.calls=500"),
     oracle=True,
 )
 
@@ -121,7 +121,7 @@ EXPERIMENTS = (
         "Case IV: calls that hold bandwidth on the dense network, with periodic updates (Figs. 20 and 21)",
         [_DYNAMIC],
         [Plot(rate, words, "summary", "interval") for rate, words in _RATES.items()],
-        seeds=10,
+        seeds=8,
         quick_seeds=3,
     ),
 )
