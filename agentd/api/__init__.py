@@ -11,21 +11,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from agentd.api.agents import call_release, call_setup, call_watch, connect, show
     from agentd.api.chaos_runs import chaos
-    from agentd.api.deployment import deploy
+    from agentd.api.deployment import certs, deploy
     from agentd.api.drawing import draw
     from agentd.api.files import check, init, plugins, schema
-    from agentd.api.labs import (
-        demo,
-        lab_apply,
-        lab_down,
-        lab_exec,
-        lab_link,
-        lab_load,
-        lab_node,
-        lab_run,
-        lab_status,
-        lab_up,
-    )
+    from agentd.api.labs import demo, lab_apply, lab_down, lab_exec, lab_link, lab_node, lab_run, lab_status, lab_up
+    from agentd.api.loads import lab_load, lab_load_detach, lab_load_stop
     from agentd.api.networks import networks
     from agentd.api.running import run
     from agentd.api.simulation import simulate, trace
@@ -33,7 +23,7 @@ if TYPE_CHECKING:
     from agentd.api.sweeps import sweep, whatif
     from agentd.api.watching import lab_top
     from agentd.config.errors import AgentdError, AgentdWarning, InputError
-    from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall
+    from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall, NotAuthorised
     from agentd.daemon.records import Call, Event, Outcome
     from agentd.network.result import Progress
     from agentd.plugin.host import PluginFailure
@@ -47,12 +37,14 @@ __all__ = [
     "Event",
     "InputError",
     "NoSuchCall",
+    "NotAuthorised",
     "Outcome",
     "PluginFailure",
     "Progress",
     "call_release",
     "call_setup",
     "call_watch",
+    "certs",
     "chaos",
     "check",
     "connect",
@@ -65,6 +57,8 @@ __all__ = [
     "lab_exec",
     "lab_link",
     "lab_load",
+    "lab_load_detach",
+    "lab_load_stop",
     "lab_node",
     "lab_run",
     "lab_status",
@@ -87,10 +81,11 @@ __all__ = [
 _HOMES = {
     "agentd.api.agents": "call_release call_setup call_watch connect show",
     "agentd.api.chaos_runs": "chaos",
-    "agentd.api.deployment": "deploy",
+    "agentd.api.deployment": "certs deploy",
     "agentd.api.drawing": "draw",
     "agentd.api.files": "check init plugins schema",
-    "agentd.api.labs": "demo lab_apply lab_down lab_exec lab_link lab_load lab_node lab_run lab_status lab_up",
+    "agentd.api.labs": "demo lab_apply lab_down lab_exec lab_link lab_node lab_run lab_status lab_up",
+    "agentd.api.loads": "lab_load lab_load_detach lab_load_stop",
     "agentd.api.networks": "networks",
     "agentd.api.running": "run",
     "agentd.api.simulation": "simulate trace",
@@ -98,7 +93,7 @@ _HOMES = {
     "agentd.api.sweeps": "sweep whatif",
     "agentd.api.watching": "lab_top",
     "agentd.config.errors": "AgentdError AgentdWarning InputError",
-    "agentd.daemon.client": "AgentUnavailable Client NoSuchCall",
+    "agentd.daemon.client": "AgentUnavailable Client NoSuchCall NotAuthorised",
     "agentd.daemon.records": "Call Event Outcome",
     "agentd.network.result": "Progress",
     "agentd.plugin.host": "PluginFailure",

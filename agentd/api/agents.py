@@ -8,7 +8,7 @@ from typing import Any
 from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bounds_from, duration_of, one_of
 from agentd.daemon.client import AgentUnavailable, Client
 from agentd.daemon.records import as_dict
-from agentd.lab.state import LabState, lab_of, running_lab
+from agentd.lab.state import LabState, known_labs, lab_of, running_lab
 from agentd.model.names import check_name, suggestion
 from agentd.model.qos import COST, DELAY, JITTER, bound_on
 from agentd.model.units import seconds
@@ -16,9 +16,12 @@ from agentd.model.units import seconds
 TOPICS = ("neighbors", "links", "database", "calls", "failures", "plugins", "proportions")
 
 
-def connect(agent: str, *, lab: PathLike | None = None) -> Client:
-    """A typed client, for more than one request. `lab` is needed only where several run."""
-    return _connect(agent, lab)[0]
+def connect(agent: str, *, lab: PathLike | None = None, tls: PathLike | None = None) -> Client:
+    """A typed client, for more than one request. `lab` is needed only where several run.
+
+    `tls` is a folder with ca.crt, operator.crt and operator.key; by default the lab's, or else $AGENTD_TLS.
+    """
+    return _connect(agent, lab, tls)[0]
 
 
 def call_setup(
@@ -32,6 +35,7 @@ def call_setup(
     holding: Amount | None = None,
     call_id: str = "",
     lab: PathLike | None = None,
+    tls: PathLike | None = None,
 ) -> dict[str, Any]:
     """Places a call, which lasts until released if it has no `holding`. A blocked call is no error."""
     bits, bounds = bandwidth_of(bandwidth), bounds_from(max_delay, max_jitter, max_cost)
@@ -41,7 +45,7 @@ def call_setup(
     )
     with argument("TO"):
         check_name(destination)
-    client, state = _connect(agent, lab)
+    client, state = _connect(agent, lab, tls)
     with client:
         destination = state.aliases.get(destination, destination) if state else destination
         cost = bound_on(bounds, COST)
@@ -61,31 +65,34 @@ def call_setup(
     return outcome
 
 
-def call_release(agent: str, call_id: str, *, lab: PathLike | None = None) -> dict[str, Any]:
-    with connect(agent, lab=lab) as client:
+def call_release(
+    agent: str, call_id: str, *, lab: PathLike | None = None, tls: PathLike | None = None
+) -> dict[str, Any]:
+    with connect(agent, lab=lab, tls=tls) as client:
         client.release(call_id)
     return {"id": call_id, "released": True}
 
 
-def call_watch(agent: str, *, lab: PathLike | None = None) -> Iterator[dict[str, Any]]:
+def call_watch(agent: str, *, lab: PathLike | None = None, tls: PathLike | None = None) -> Iterator[dict[str, Any]]:
     """A source's present calls, then every change, until the agent goes."""
-    with connect(agent, lab=lab) as client:
+    with connect(agent, lab=lab, tls=tls) as client:
         yield from map(as_dict, client.watch())
 
 
-def show(topic: str, agent: str, *, lab: PathLike | None = None) -> list[dict[str, Any]]:
+def show(topic: str, agent: str, *, lab: PathLike | None = None, tls: PathLike | None = None) -> list[dict[str, Any]]:
     """`topic` is neighbors, links, database, calls, failures, plugins or proportions."""
     one_of("show", topic, *TOPICS)
-    with connect(agent, lab=lab) as client:
+    with connect(agent, lab=lab, tls=tls) as client:
         rows = [as_dict(record) for record in getattr(client, topic)()]
     return [row | {"options": json.loads(row["options"])} for row in rows] if topic == "plugins" else rows
 
 
-def _connect(agent: str, lab: PathLike | None) -> tuple[Client, LabState | None]:
+def _connect(agent: str, lab: PathLike | None, tls: PathLike | None) -> tuple[Client, LabState | None]:
     if ":" in agent:
-        return Client(agent), None
+        ours = [one for one in known_labs() for known in one.agents.values() if known.address == agent and one.alive]
+        return Client(agent, tls=tls or (ours[0].tls_folder if ours else os.environ.get("AGENTD_TLS") or None)), None
     state = lab_of(agent) if lab is None else running_lab(os.fspath(lab))
     node = state.node(agent)
-    if state.process(node) is None:
+    if not state.runs(node):
         raise AgentUnavailable(f"{node} is not running; start it with `agentd lab node {state.source} {node} up`")
-    return Client(state.agents[node].file["listen"]), state
+    return Client(state.agents[node].address, tls=tls or state.tls_folder, node=node), state

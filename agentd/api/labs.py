@@ -1,22 +1,30 @@
 """Commands that run real agents."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.resources import as_file
 from typing import Any
 
 from agentd.api.arguments import Amount, PathLike, argument, duration_of, one_of
 from agentd.api.files import DEMO
 from agentd.api.loading import call_log, load_lab
-from agentd.config.errors import InputError, warn
-from agentd.lab.agent_files import fingerprint
-from agentd.lab.fleet import Fleet
-from agentd.lab.load import offer_load
-from agentd.lab.processes import ProcessLab
-from agentd.lab.state import LabState, find_lab, identity, running_lab
+from agentd.config.errors import AgentdError, InputError
+from agentd.lab.applying import apply
+from agentd.lab.docker import execute
+from agentd.lab.load import live_events, offer_load
+from agentd.lab.running import Launch, RunningLab
+from agentd.lab.runtimes import RUNTIMES, attach, start, take_down
+from agentd.lab.state import find_lab, identity, running_lab
+from agentd.lab.status import monitor_urls, status_of
 from agentd.model.units import seconds
 from agentd.network.lab import LabSource
 from agentd.network.result import Reporter, Result
+
+Notify = Callable[[str], None]
+
+
+def _ignore(step: str) -> None:
+    pass
 
 
 def demo(
@@ -37,19 +45,24 @@ def lab_run(
     settings: Sequence[str] = (),
     seed: int = 0,
     runtime: str = "process",
+    tls: bool | None = None,
+    monitoring: bool = True,
     timeout: Amount | None = None,
     calls: PathLike | None = None,
     progress: Reporter | None = None,
+    notify: Notify = _ignore,
 ) -> Result:
-    """Starts an agent for each node, offers the traffic, and stops them, however it ends."""
-    one_of("--runtime", runtime, "process")
-    patience = _seconds(timeout)
+    """Starts an agent for each node, offers the traffic, and stops them, however it ends. Options are as `lab_up`'s."""
+    secure, patience = _secure(runtime, tls), _seconds(timeout)
     loaded = load_lab(lab, settings, seed)
     _ = loaded.traffic
+    live_events(loaded)
     source = loaded.name if isinstance(lab, Mapping) else identity(os.fspath(lab))
     with call_log(calls, loaded) as log:
-        running = ProcessLab.start(loaded, source, settings, lasting=False, timeout=patience)
+        running = start(runtime, Launch(loaded, source, settings, False, patience, secure, monitoring, notify))
         try:
+            if dashboard := monitor_urls(running.state)["dashboard"]:
+                notify(f"The dashboard is at {dashboard} while the lab runs")
             return offer_load(loaded, running, log, progress, forever=False)
         finally:
             running.stop()
@@ -61,52 +74,55 @@ def lab_up(
     settings: Sequence[str] = (),
     seed: int = 0,
     runtime: str = "process",
+    tls: bool | None = None,
+    monitoring: bool = True,
     timeout: Amount | None = None,
+    notify: Notify = _ignore,
 ) -> dict[str, Any]:
-    """Starts a lasting lab with no traffic, and returns its status once it has converged."""
-    one_of("--runtime", runtime, "process")
-    patience = _seconds(timeout)
-    loaded = load_lab(lab, settings, seed)
-    return _status(ProcessLab.start(loaded, identity(os.fspath(lab)), settings, lasting=True, timeout=patience).state)
+    """Starts a lasting lab with no traffic, and returns its status once it has converged.
+
+    `runtime` is "process" or "docker". Containers use `tls` unless it is False, and processes only if it is True.
+    `monitoring` adds Prometheus and Grafana to containers. `notify` is told of each step that takes a while.
+    """
+    secure, patience = _secure(runtime, tls), _seconds(timeout)
+    loaded, source = load_lab(lab, settings, seed), identity(os.fspath(lab))
+    return status_of(start(runtime, Launch(loaded, source, settings, True, patience, secure, monitoring, notify)))
+
+
+def lab_apply(lab: PathLike, *, settings: Sequence[str] = (), timeout: Amount | None = None) -> dict[str, Any]:
+    """Makes the running agents follow the file as it is now, and returns the status with the `changes`.
+
+    The settings of `lab_up` still hold, and these hold until the next `lab_apply`. An error changes nothing.
+    """
+    patience, running = _seconds(timeout), _running(lab)
+    state = running.state
+    loaded = load_lab(state.source, [*state.settings, *settings], state.seed)
+    changes = apply(running, loaded, settings, patience)
+    return status_of(running) | {"changes": changes}
 
 
 def lab_down(lab: PathLike) -> dict[str, Any]:
     """Stops a lab and removes its files. One that is not running is no error."""
     state = find_lab(os.fspath(lab))
-    if state is None:
-        return {"stopped": 0}
-    stopped = sum(state.process(node) is not None for node in state.agents)
-    ProcessLab(state).stop()
-    return {"stopped": stopped}
+    return {"stopped": 0 if state is None else take_down(state)}
 
 
 def lab_status(lab: PathLike) -> dict[str, Any]:
-    return _status(running_lab(os.fspath(lab)))
+    return status_of(_running(lab))
 
 
-def lab_load(
-    lab: PathLike,
-    *,
-    settings: Sequence[str] = (),
-    seed: int | None = None,
-    forever: bool = False,
-    calls: PathLike | None = None,
-    progress: Reporter | None = None,
-) -> Result:
-    """Offers the file's traffic and events to the running lab, with the settings and seed that started it."""
-    state = running_lab(os.fspath(lab))
-    loaded = load_lab(state.source, [*state.settings, *settings], state.seed)
-    running = ProcessLab(state)
-    wanted, present = (
-        {(tail, link.key) for tail, link in topology.directions()} for topology in (loaded.topology, running.topology())
-    )
-    if wanted != present:
-        raise InputError(f"{lab}: its links are no longer those of the running lab; use `agentd lab down`, then `up`")
-    if fingerprint(loaded) != state.fingerprint:
-        warn("the agents keep the settings that they were started with; only traffic and events are read anew")
-    loaded.seed = state.seed if seed is None else seed
-    with call_log(calls, loaded) as log:
-        return offer_load(loaded, running, log, progress, forever)
+def lab_exec(lab: PathLike, node: str, command: Sequence[str], *, capture: bool = True) -> dict[str, Any]:
+    """Runs a command in a node's container, and returns its exit `status`, with `stdout` and `stderr` if captured."""
+    running = _running(lab)
+    state, node = running.state, running.state.node(node)
+    container = state.agents[node].container
+    if container is None:
+        raise InputError(f"the agents of {state.name} are processes, not containers; start it with --runtime docker")
+    if not command or isinstance(command, str):
+        raise InputError("COMMAND: give a program and its arguments, like `agentd lab exec LAB NODE -- ip address`")
+    if node not in running.pids():
+        raise AgentdError(f"{node} is not running; start it with `agentd lab node {state.source} {node} up`")
+    return execute(container, command, capture)
 
 
 def lab_link(
@@ -116,25 +132,40 @@ def lab_link(
     state: str,
     *,
     link_id: str | None = None,
+    silent: bool = False,
     timeout: Amount | None = None,
 ) -> dict[str, Any]:
-    """Sets the links between two nodes "up" or "down", and returns the status once the lab has converged."""
+    """Sets the links between two nodes "up" or "down", and returns the status once the lab has converged.
+
+    A `silent` cut, between containers, is noticed only after the dead interval.
+    """
     up, patience = one_of("STATE", state, "up", "down") == "up", _seconds(timeout)
-    running = ProcessLab(running_lab(os.fspath(lab)))
+    running = _running(lab)
+    if silent and (up or not running.fails_silently):
+        raise InputError("--silent: only a link between containers can go down silently; leave it out")
     with argument(running.state.name):
         links = running.topology().between(one, other, link_id)
-    running.set_links(links, up)
+    running.set_links(links, up, silent)
     running.converge(patience)
-    return _status(running.state)
+    return status_of(running)
 
 
 def lab_node(lab: PathLike, node: str, state: str, *, timeout: Amount | None = None) -> dict[str, Any]:
     """Kills an agent ("down") or starts it again ("up"), and returns the status once the lab has converged."""
     up, patience = one_of("STATE", state, "up", "down") == "up", _seconds(timeout)
-    running = ProcessLab(running_lab(os.fspath(lab)))
+    running = _running(lab)
     running.set_node(running.state.node(node), up)
     running.converge(patience)
-    return _status(running.state)
+    return status_of(running)
+
+
+def _running(lab: PathLike) -> RunningLab:
+    return attach(running_lab(os.fspath(lab)))
+
+
+def _secure(runtime: str, tls: bool | None) -> bool:
+    containers = one_of("--runtime", runtime, *RUNTIMES) != "process"
+    return containers if tls is None else tls
 
 
 def _seconds(timeout: Amount | None) -> float | None:
@@ -142,28 +173,3 @@ def _seconds(timeout: Amount | None) -> float | None:
     bare = isinstance(timeout, str) and timeout.replace(".", "", 1).isdigit()
     duration = duration_of("--timeout", f"{timeout}s" if bare else timeout)
     return None if duration is None else seconds(duration)
-
-
-def _status(state: LabState) -> dict[str, Any]:
-    running = [node for node in state.agents if state.process(node)]
-    with Fleet(state) as fleet:
-        statuses = fleet.statuses(running)
-    agents = []
-    for node, agent in state.agents.items():
-        status = statuses.get(node)
-        agents.append(
-            {
-                "node": node,
-                "state": "up" if status else "silent" if node in running else "down",
-                "address": agent.file["listen"],
-                "metrics": f"http://{agent.file['metrics']}/metrics",
-                "pid": agent.pid if node in running else None,
-                "ip": None,
-                "links": len(agent.file["links"]),
-                "links_up": sum(far.state == "up" for far in status.neighbors) if status else 0,
-                "leads": [group.name for group in status.groups if group.leader == node] if status else [],
-                "config": str(state.config_path(node)),
-                "log": str(state.log_path(node)),
-            }
-        )
-    return {"name": state.name, "source": state.source, "folder": str(state.folder), "agents": agents}

@@ -13,6 +13,7 @@ from agentd import api
 from agentd.cli import describe_runs, describe_state
 from agentd.cli.options import Agent, Bandwidth, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
 from agentd.cli.output import note, report, say
+from agentd.cli.tls_option import Certificates
 
 app = commands("Place, release and watch calls on a running agent.")
 
@@ -28,6 +29,7 @@ def setup(
     holding: Annotated[str | None, Option(metavar="TIME", help="End it after this long. 0s only probes.")] = None,
     call_id: Annotated[str, Option("--id", metavar="ID", help="Name the call yourself.")] = "",
     lab: WhichLab = None,
+    tls: Certificates = None,
     as_json: Json = False,
 ) -> None:
     """Place a call, which lasts until released. Exits 1 if it is blocked."""
@@ -42,12 +44,14 @@ def setup(
         holding=holding,
         call_id=call_id,
         lab=lab,
+        tls=tls,
     )
 
     def describe(outcome: dict[str, Any]) -> None:
         describe_runs.outcome(outcome, destination)
         if outcome["established"] and holding is None:
             where = f"{agent} {outcome['id']}" + (f" --lab {shlex.quote(lab)}" if lab else "")
+            where += f" --tls {shlex.quote(tls)}" if tls else ""
             note(f"it lasts until `agentd call release {where}`")
 
     if not report(as_json, work, describe)["established"]:
@@ -56,21 +60,28 @@ def setup(
 
 @app.command()
 def release(
-    agent: Agent, call_id: Annotated[str, Argument(metavar="ID")], lab: WhichLab = None, as_json: Json = False
+    agent: Agent,
+    call_id: Annotated[str, Argument(metavar="ID")],
+    lab: WhichLab = None,
+    tls: Certificates = None,
+    as_json: Json = False,
 ) -> None:
     """End a call, at its source."""
-    report(as_json, partial(api.call_release, agent, call_id, lab=lab), lambda _: say(f"call {call_id} released"))
+    report(
+        as_json, partial(api.call_release, agent, call_id, lab=lab, tls=tls), lambda _: say(f"call {call_id} released")
+    )
 
 
 @app.command()
 def watch(
     agent: Agent,
     lab: WhichLab = None,
+    tls: Certificates = None,
     as_json: Annotated[bool, Option("--json", help="Print each event as one line of JSON.")] = False,
 ) -> None:
     """Follow a source's calls as they are established, rerouted, dropped and released."""
     with suppress(KeyboardInterrupt):
-        for event in api.call_watch(agent, lab=lab):
+        for event in api.call_watch(agent, lab=lab, tls=tls):
             if as_json:
                 print(json.dumps(event))
             else:

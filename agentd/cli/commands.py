@@ -11,6 +11,7 @@ from agentd import api
 from agentd.cli import (
     call_commands,
     chaos_commands,
+    deploy_commands,
     describe_runs,
     describe_state,
     file_commands,
@@ -30,6 +31,7 @@ from agentd.cli.options import (
     commands,
 )
 from agentd.cli.output import note, report, say
+from agentd.cli.tls_option import Certificates
 
 app = commands()
 app.add_typer(file_commands.app)
@@ -37,6 +39,7 @@ app.add_typer(simulation_commands.app)
 app.add_typer(sweep_commands.app)
 app.add_typer(study_commands.app)
 app.add_typer(chaos_commands.app)
+app.add_typer(deploy_commands.app)
 app.add_typer(lab_commands.app, name="lab")
 app.add_typer(call_commands.app, name="call")
 
@@ -72,6 +75,7 @@ def run(
     log_level: Annotated[str, Option(metavar="debug|info|warning|error", help="debug logs every call.")] = "info",
     log_format: Annotated[str, Option(metavar="text|json")] = "text",
     as_json: Annotated[bool, Option("--json", help="The same as --log-format json.")] = False,
+    watch: Annotated[bool, Option("--watch", help="Also reread the file whenever it changes.")] = False,
     exit_with_stdin: Annotated[bool, Option("--exit-with-stdin", hidden=True)] = False,
 ) -> None:
     """Run one agent in the foreground. SIGHUP rereads its file, and SIGTERM ends it."""
@@ -79,6 +83,7 @@ def run(
         config,
         log_level=log_level,
         log_format="json" if as_json else log_format,
+        watch=watch,
         exit_with_stdin=exit_with_stdin,
     )
 
@@ -88,10 +93,11 @@ def show(
     topic: Annotated[str, Argument(metavar="|".join(describe_state.TOPICS))],
     agent: Agent,
     lab: WhichLab = None,
+    tls: Certificates = None,
     as_json: Json = False,
 ) -> None:
     """Inspect a running agent."""
-    report(as_json, partial(api.show, topic, agent, lab=lab), lambda rows: describe_state.TOPICS[topic](rows))
+    report(as_json, partial(api.show, topic, agent, lab=lab, tls=tls), lambda rows: describe_state.TOPICS[topic](rows))
 
 
 @app.command()

@@ -1,17 +1,21 @@
 """agentd lab ..."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli import describe_runs, describe_state, progress
-from agentd.cli.options import Calls, Json, Lab, Runtime, Seed, Settings, Timeout, commands
-from agentd.cli.output import count, report, say
+from agentd.cli import describe_labs, describe_runs, progress
+from agentd.cli.options import Calls, Json, Lab, Seed, Settings, Timeout, commands
+from agentd.cli.output import count, note, report, say
 
 app = commands("Run a lab as real agents on this machine.")
 
+Runtime = Annotated[str, Option(metavar="process|docker", help="What the agents run as.")]
+UseTls = Annotated[bool | None, Option("--tls/--no-tls", help="Mutual TLS. [default: on for containers]")]
+Monitoring = Annotated[bool, Option(help="Run Prometheus and Grafana beside containers.")]
 UpOrDown = Annotated[str, Argument(metavar="up|down")]
 # A script may pass the same --set to every lab command. These act on the lab as it was started.
 Ignored = Annotated[list[str] | None, Option("--set", hidden=True)]
@@ -23,6 +27,8 @@ def run(
     settings: Settings = None,
     seed: Seed = 0,
     runtime: Runtime = "process",
+    tls: UseTls = None,
+    monitoring: Monitoring = True,
     timeout: Timeout = None,
     calls: Calls = None,
     as_json: Json = False,
@@ -34,6 +40,9 @@ def run(
         settings=settings or (),
         seed=seed,
         runtime=runtime,
+        tls=tls,
+        monitoring=monitoring,
+        notify=note,
         timeout=timeout,
         calls=calls,
         progress=progress.rows(),
@@ -47,12 +56,24 @@ def up(
     settings: Settings = None,
     seed: Seed = 0,
     runtime: Runtime = "process",
+    tls: UseTls = None,
+    monitoring: Monitoring = True,
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> None:
     """Start a lasting lab, with no traffic."""
-    work = partial(api.lab_up, lab, settings=settings or (), seed=seed, runtime=runtime, timeout=timeout)
-    report(as_json, work, describe_state.status)
+    work = partial(
+        api.lab_up,
+        lab,
+        settings=settings or (),
+        seed=seed,
+        runtime=runtime,
+        tls=tls,
+        monitoring=monitoring,
+        timeout=timeout,
+        notify=note,
+    )
+    report(as_json, work, describe_labs.status)
 
 
 @app.command()
@@ -68,7 +89,13 @@ def down(lab: Lab, _: Ignored = None, as_json: Json = False) -> None:
 @app.command()
 def status(lab: Lab, _: Ignored = None, as_json: Json = False) -> None:
     """List a lab's agents, with their addresses."""
-    report(as_json, partial(api.lab_status, lab), describe_state.status)
+    report(as_json, partial(api.lab_status, lab), describe_labs.status)
+
+
+@app.command()
+def apply(lab: Lab, settings: Settings = None, timeout: Timeout = None, as_json: Json = False) -> None:
+    """Swap plugins, and change links and timers, to match the file. No call drops for a swap."""
+    report(as_json, partial(api.lab_apply, lab, settings=settings or (), timeout=timeout), describe_labs.applied)
 
 
 @app.command()
@@ -76,21 +103,36 @@ def load(
     lab: Lab,
     settings: Settings = None,
     seed: Annotated[int | None, Option(metavar="N", help="Seeds the traffic. [default: that of `lab up`]")] = None,
-    forever: Annotated[bool, Option("--forever", help="Go on until Ctrl-C.")] = False,
+    forever: Annotated[bool, Option("--forever", help="Go on until Ctrl-C, or --stop.")] = False,
+    detach: Annotated[bool, Option("--detach", help="Go on in the background.")] = False,
+    stop: Annotated[bool, Option("--stop", help="End the load in the background, and print its result.")] = False,
     calls: Calls = None,
+    marker: Annotated[Path | None, Option("--touch-when-started", hidden=True)] = None,
     as_json: Json = False,
 ) -> None:
     """Offer the lab's traffic and events to the running lab."""
-    work = partial(
-        api.lab_load,
-        lab,
-        settings=settings or (),
-        seed=seed,
-        forever=forever,
-        calls=calls,
-        progress=progress.rows(),
-    )
-    report(as_json, work, describe_runs.result)
+    options: dict[str, Any] = {"settings": settings or (), "seed": seed, "forever": forever, "calls": calls}
+    if stop and (detach or calls):
+        raise api.InputError(f"--stop: it starts no load; leave out {'--detach' if detach else '--calls'}")
+    if stop:
+        report(as_json, partial(api.lab_load_stop, lab), describe_labs.stopped_load)
+    elif detach:
+        report(as_json, partial(api.lab_load_detach, lab, **options), partial(describe_labs.detached, lab))
+    else:
+        shown: dict[str, Any] = {"started": marker.touch} if marker else {"progress": progress.rows()}
+        report(as_json, partial(api.lab_load, lab, **options, **shown), describe_runs.result)
+
+
+@app.command("exec")
+def execute(
+    lab: Lab,
+    name: Annotated[str, Argument(metavar="NODE")],
+    command: Annotated[list[str], Argument(metavar="-- COMMAND...")],
+    _: Ignored = None,
+    as_json: Json = False,
+) -> None:
+    """Run a command in a node's container, and exit as it does."""
+    raise Exit(report(as_json, partial(api.lab_exec, lab, name, command, capture=as_json), lambda _: None)["status"])
 
 
 @app.command()
@@ -102,12 +144,13 @@ def link(
     link_id: Annotated[
         str | None, Option("--id", metavar="ID", help="Only this one of several parallel links.")
     ] = None,
+    silent: Annotated[bool, Option("--silent", help="Cut it without telling its ends. For containers.")] = False,
     timeout: Timeout = None,
     _: Ignored = None,
     as_json: Json = False,
 ) -> None:
     """Break or mend the link between two nodes."""
-    work = partial(api.lab_link, lab, one, other, state, link_id=link_id, timeout=timeout)
+    work = partial(api.lab_link, lab, one, other, state, link_id=link_id, silent=silent, timeout=timeout)
 
     def describe(status: dict[str, Any]) -> None:
         down = [

@@ -17,6 +17,8 @@ def main() -> None:
     # gRPC's C core logs every closed stream, and its fork handlers complain of each child process.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    if sys.argv[1:2] == ["run"]:  # an agent's SIGHUP waits for its handler, and must not end it
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
     # A terminal that closes, or a `kill`, must stop a lab's agents as surely as Ctrl-C does.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number == signal.SIGINT or signal.getsignal(number) is signal.SIG_DFL:

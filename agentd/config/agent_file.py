@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 from agentd.config.address import Address
 from agentd.config.document import Document
 from agentd.config.errors import InputError
-from agentd.config.plugins import load_registry, select
+from agentd.config.plugins import extra_sources, load_registry, select
 from agentd.config.settings import (
     DEFAULT_CAPACITY,
     DEFAULT_DELAY,
@@ -20,10 +20,11 @@ from agentd.config.settings import (
     Shared,
     empty_as,
 )
+from agentd.config.tls import Credentials, TlsSection, agent_credentials
 from agentd.model.names import DEFAULT_LINK_ID, first_clash
 from agentd.plugin.host import Choice
 from agentd.plugin.options import Duration, NodeName, Settings, mistake
-from agentd.plugin.registry import Registry
+from agentd.plugin.registry import Registry, is_file
 from agentd.router.config import LinkConfig, RouterConfig
 
 HostPort = Annotated[
@@ -57,9 +58,11 @@ class AgentFile(Shared):
     listen: HostPort
     """For the peer and control services."""
     metrics: HostPort | None = None
-    """Where Prometheus scrapes."""
+    """Where Prometheus scrapes, and probes ask for /healthz, in plain HTTP."""
+    tls: TlsSection | None = None
+    """Mutual TLS for the peer and control services."""
     insecure: bool = False
-    """Allows listening beyond loopback, where anyone who can connect can place calls and pose as a neighbour."""
+    """Allows listening beyond loopback with no `tls`: whoever connects can place calls and pose as a neighbour."""
     priority: Priority = 0
     """The highest leads its groups; names break ties."""
     flat: bool = False
@@ -70,12 +73,13 @@ class AgentFile(Shared):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.listen.is_loopback and not self.insecure:
-            raise mistake(
-                f"{self.listen} is beyond loopback, and the services have no authentication; "
-                "listen on 127.0.0.1, or add `insecure: true` on a network that you trust",
-                "listen",
-            )
+        for key, address in (("listen", self.listen), ("metrics", self.metrics)):
+            if address and not address.is_loopback and not self.tls and not self.insecure:
+                raise mistake(
+                    f"{address} is beyond loopback; add `tls: {{ca, cert, key}}` (`agentd certs` makes them), "
+                    "or `insecure: true` on a network that you trust",
+                    key,
+                )
         if self.metrics == self.listen:
             raise mistake("this is the `listen` address too; give the metrics another port", "metrics")
         seen = set()
@@ -98,6 +102,8 @@ class AgentConfig(NamedTuple):
     router: RouterConfig
     registry: Registry
     choices: Mapping[str, Choice]
+    credentials: Credentials | None
+    plugin_files: list[Path]
 
 
 def read_agent_file(path: Path) -> AgentConfig:
@@ -112,5 +118,10 @@ def read_agent_file(path: Path) -> AgentConfig:
     selection = select(document, ("plugins",), registry, file.plugins)
     links = tuple(link.config() for link in file.links)
     return AgentConfig(
-        file, file.router_config(file.node, links, file.priority, file.flat), registry, selection.choices
+        file,
+        file.router_config(file.node, links, file.priority, file.flat),
+        registry,
+        selection.choices,
+        agent_credentials(document, file.tls, file.node) if file.tls else None,
+        [Path(source) for source in extra_sources(document, file.extra_plugins) if is_file(source)],
     )

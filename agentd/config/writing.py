@@ -22,14 +22,16 @@ class _Dumper(yaml.SafeDumper):
 def _text(dumper: yaml.SafeDumper, text: str) -> yaml.ScalarNode:
     # PyYAML quotes `1.10` and `NO` by itself, but not what only YAML 1.2 takes for a number, like `1e3`.
     numeric = re.fullmatch(r"[-+.0-9_]+([eE][-+]?[0-9]+)?|0[ox][0-9a-fA-F]+|[yYnN]", text)
-    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style="'" if numeric else None)
+    style = "'" if numeric else "|" if text.endswith("\n") else None
+    return dumper.represent_scalar("tag:yaml.org,2002:str", text, style=style)
 
 
 _Dumper.add_representer(str, _text)
 
 
-def to_yaml(data: Any) -> str:
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=120, allow_unicode=True)
+def to_yaml(data: Any, flow: bool | None = None) -> str:
+    """By default, lists and maps that hold only plain values stand on one line."""
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=flow, width=120, allow_unicode=True)
 
 
 @contextmanager
@@ -53,6 +55,26 @@ def replacing(path: Path) -> Iterator[TextIO]:
     finally:
         if not direct:
             draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: bytes, private: bool = False, owner: int | None = None) -> None:
+    """All at once, with its folders, and whatever the umask: a private file for its owner alone, others for all."""
+    draft = path.with_name(f".{path.name[:50]}.{os.getpid()}")
+    try:
+        for folder in reversed([folder for folder in path.parents if not folder.exists()]):
+            folder.mkdir(exist_ok=True)
+            folder.chmod(0o755)
+        draft.unlink(missing_ok=True)
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            file.write(content)
+        draft.chmod(0o600 if private else 0o644)
+        if owner is not None:
+            os.chown(draft, owner, -1)
+        draft.replace(path)
+    except (OSError, ValueError) as error:
+        with suppress(OSError, ValueError):
+            draft.unlink()
+        raise unwritable(path, error) from None
 
 
 def unwritable(path: object, error: OSError | ValueError) -> InputError:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import grpc
 
 from agentd.config.agent_file import AgentLink
+from agentd.daemon.identity import connection_trouble
 from agentd.daemon.logs import log
 from agentd.daemon.stream import Pipe, Stream
-from agentd.daemon.transport import CHANNEL_OPTIONS, target
+from agentd.daemon.transport import async_channel
 from agentd.model.messages import BadMessage
 from agentd.model.names import quoted
 from agentd.model.units import seconds
@@ -166,10 +167,10 @@ class Adjacency:
             await asyncio.sleep(pause)
 
     async def _dial(self) -> None:
-        address = self.settings.address
+        address, credentials = self.settings.address, self._agent.config.credentials
         patience = max(LEAST_OPENING_TIME, seconds(self._agent.config.file.timers.dead))
         # A new channel each time: it has no back-off to sit out, and looks the name up afresh.
-        async with grpc.aio.insecure_channel(target(address), CHANNEL_OPTIONS) as channel:
+        async with async_channel(address, credentials, self.link.neighbor) as channel:
             call: grpc.aio.StreamStreamCall[bytes, bytes] = channel.stream_stream(f"/{PEER_SERVICE}/Adjoin")()
             try:
                 await asyncio.wait_for(call.write(self.opening()), patience)
@@ -181,8 +182,11 @@ class Adjacency:
             except (grpc.RpcError, asyncio.InvalidStateError):
                 if await call.code() is grpc.StatusCode.FAILED_PRECONDITION:
                     self.refused((await call.details())[:300])
-                else:
+                elif "onnection refused" in await call.details():
                     self.refused(f"no agent is listening at {address}")
+                else:
+                    why = await asyncio.to_thread(connection_trouble, address, credentials, self.link.neighbor)
+                    self.refused(f"the agent at {address} {why}" if why else f"no agent is listening at {address}")
 
     def _receive(self, stream: Stream, data: bytes) -> None:
         agent = self._agent

@@ -75,6 +75,8 @@ class Agent:
             for key in ("listen", "metrics", "seed"):
                 if getattr(config.file, key) != getattr(self.config.file, key):
                     raise ValueError(f"a change of `{key}` needs a restart")
+            if config.credentials != self.config.credentials:
+                raise ValueError("a change of `tls`, or of its files, needs a restart")
             self.router.reconfigure(self.now(), config.router, config.registry, config.choices)
         except (InputError, PluginError, ValueError) as error:
             self.reload_error = "; ".join(str(error).splitlines())

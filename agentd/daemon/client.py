@@ -1,8 +1,10 @@
 """A typed client of one agent's control service."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
@@ -10,9 +12,11 @@ import grpc
 
 from agentd.config.address import Address
 from agentd.config.errors import AgentdError, InputError
+from agentd.config.tls import operator_credentials
 from agentd.daemon import records
+from agentd.daemon.identity import NotTrusted, certified_names, connection_trouble
 from agentd.daemon.records import Record, from_message
-from agentd.daemon.transport import CHANNEL_OPTIONS, target
+from agentd.daemon.transport import channel
 from agentd.model.calls import check_call_id
 from agentd.model.names import check_name
 from agentd.router.counters import Counters
@@ -24,6 +28,10 @@ class AgentUnavailable(AgentdError):
     """The agent is not running, or does not answer."""
 
 
+class NotAuthorised(AgentdError):
+    """The agent and the client do not accept each other's certificates."""
+
+
 class NoSuchCall(AgentdError):
     """The agent is not the source of a call with that id; perhaps it has ended."""
 
@@ -32,15 +40,21 @@ class Client:
     """Bandwidth is in bit/s and time in seconds. One client may be shared by threads.
 
     `timeout` limits each request. `setup` and `watch` wait for as long as the agent shows signs of life.
+    `tls` is a folder with ca.crt, operator.crt and operator.key. The agent's certificate must then name `node`;
+    with no `node`, any agent of that authority will do.
     """
 
-    def __init__(self, address: str, timeout: float = 10.0) -> None:
+    def __init__(
+        self, address: str, timeout: float = 10.0, *, tls: str | os.PathLike[str] | None = None, node: str | None = None
+    ) -> None:
         try:
             self.address = Address.parse(address)
         except ValueError as error:
             raise InputError(str(error)) from None
         self._timeout = timeout
-        self._channel = grpc.insecure_channel(target(self.address), CHANNEL_OPTIONS)
+        self._credentials = None if tls is None else operator_credentials(Path(tls))
+        self._node = node or self._certified_node()
+        self._channel = channel(self.address, self._credentials, self._node)
         self.stub = ControlStub(self._channel)
         """For what the methods do not offer, such as many requests at once."""
 
@@ -150,6 +164,22 @@ class Client:
     def proportions(self) -> list[records.Proportion]:
         return self._list(records.Proportion, self.stub.ListProportions)
 
+    def _certified_node(self) -> str:
+        if self._credentials is None:
+            return ""
+        try:
+            return next(iter(certified_names(self.address, self._credentials, self._timeout)), self.address.host)
+        except NotTrusted as error:
+            raise self._untrusted(str(error)) from None
+        except TimeoutError:
+            raise self._explain(grpc.StatusCode.DEADLINE_EXCEEDED, "") from None
+        except OSError:
+            raise self._explain(grpc.StatusCode.CANCELLED, "") from None
+
+    def _untrusted(self, why: str) -> AgentdError:
+        cure = "leave out --tls" if "not use TLS" in why else "name the folder of its certificates with --tls"
+        return NotAuthorised(f"the agent at {self.address} {why}; {cure}")
+
     def _probe(self, give_up: Callable[[], object], ended: threading.Event, silent: threading.Event) -> None:
         try:
             while not ended.wait(self._timeout):
@@ -175,6 +205,10 @@ class Client:
                 return InputError(details)
             case grpc.StatusCode.NOT_FOUND:
                 return NoSuchCall(details)
+            case grpc.StatusCode.PERMISSION_DENIED:
+                return self._untrusted(f"refuses: {details}")
+            case grpc.StatusCode.UNAVAILABLE if why := connection_trouble(self.address, self._credentials, self._node):
+                return self._untrusted(why)
             case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED | grpc.StatusCode.UNIMPLEMENTED:
                 return AgentUnavailable(f"no agent is running at {self.address}; start it, or check the address")
             case grpc.StatusCode.DEADLINE_EXCEEDED:

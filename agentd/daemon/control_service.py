@@ -11,6 +11,7 @@ from google.protobuf.message import Message
 from agentd.daemon import inspection, records
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import Watcher
+from agentd.daemon.identity import Context, is_operator
 from agentd.daemon.records import as_dict
 from agentd.model.calls import Call, check_call_id
 from agentd.model.names import check_name, quoted
@@ -19,11 +20,10 @@ from agentd.model.units import MAX_BANDWIDTH, MAX_DURATION, microseconds, second
 from agentd.router.counters import read_counters
 from agentd.wire import control_pb2 as pb
 
-Context = grpc.aio.ServicerContext[Any, Any]
-
 
 def _listing(message: type[Message], picture: Callable[[Agent], Iterable[object]]) -> Any:
     async def method(service: "ControlService", request: pb.Request, context: Context) -> AsyncIterator[Message]:
+        await service.admit(context)
         for record in picture(service.agent):
             yield message(**as_dict(record))
 
@@ -34,7 +34,13 @@ class ControlService:
     def __init__(self, agent: Agent) -> None:
         self.agent = agent
 
+    async def admit(self, context: Context) -> None:
+        """Every method starts with this."""
+        if self.agent.config.credentials and not is_operator(context):
+            await context.abort(grpc.StatusCode.PERMISSION_DENIED, "only the operator's certificate may control it")
+
     async def Setup(self, request: pb.SetupRequest, context: Context) -> pb.Outcome:
+        await self.admit(context)
         agent = self.agent
         if agent.stopping:
             await context.abort(grpc.StatusCode.UNAVAILABLE, "the agent is stopping")
@@ -57,6 +63,7 @@ class ControlService:
             raise
 
     async def Release(self, request: pb.ReleaseRequest, context: Context) -> pb.ReleaseReply:
+        await self.admit(context)
         router = self.agent.router
         if request.id not in router.calls:
             source = next((leg.call.source for leg in router.legs() if leg.call.id == request.id), None)
@@ -69,6 +76,7 @@ class ControlService:
         return pb.ReleaseReply()
 
     async def Watch(self, request: pb.Request, context: Context) -> AsyncIterator[pb.Event]:
+        await self.admit(context)
         agent, feed = self.agent, self.agent.feed
         if agent.stopping:
             await context.abort(grpc.StatusCode.UNAVAILABLE, "the agent is stopping")
@@ -90,9 +98,11 @@ class ControlService:
             await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, "this watcher fell too far behind; watch again")
 
     async def GetStatus(self, request: pb.Request, context: Context) -> pb.Status:
+        await self.admit(context)
         return pb.Status(**as_dict(inspection.status(self.agent)))
 
     async def GetCounters(self, request: pb.Request, context: Context) -> pb.Counters:
+        await self.admit(context)
         agent = self.agent
         return pb.Counters(**as_dict(read_counters(agent.now(), agent.router, agent.boot, agent.sent)))
 

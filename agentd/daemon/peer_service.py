@@ -7,6 +7,7 @@ import grpc
 
 from agentd.daemon.adjacency import PEER_SERVICE, Adjacency, Refusal, read_opening
 from agentd.daemon.agent import Agent
+from agentd.daemon.identity import is_node
 from agentd.model.names import quoted
 from agentd.wire import peer_pb2 as pb
 
@@ -23,6 +24,8 @@ async def _adjoin(agent: Agent, _: AsyncIterator[bytes], context: grpc.aio.Servi
     adjacency = None
     try:
         opening = await read_opening(context, OPENING_TIME)
+        if agent.config.credentials and not is_node(context, opening.node):
+            raise Refusal(f"the certificate does not name {quoted(opening.node)}; give that node its own")
         adjacency = _adjacency_for(agent, opening)
         adjacency.check(opening)
         await context.write(adjacency.opening())

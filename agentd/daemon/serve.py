@@ -5,6 +5,7 @@ import errno
 import os
 import signal
 import socket
+import stat
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +14,6 @@ from wsgiref.simple_server import WSGIServer
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
-from prometheus_client import start_http_server
 
 from agentd.config.address import Address
 from agentd.config.agent_file import AgentConfig
@@ -21,10 +21,12 @@ from agentd.config.errors import AgentdError, InputError
 from agentd.daemon.adjacency import PEER_SERVICE
 from agentd.daemon.agent import Agent
 from agentd.daemon.control_service import ControlService
+from agentd.daemon.file_watch import watch_files
 from agentd.daemon.logs import log
 from agentd.daemon.metrics import metrics_registry
 from agentd.daemon.peer_service import peer_handler
-from agentd.daemon.transport import SERVER_OPTIONS
+from agentd.daemon.transport import SERVER_OPTIONS, add_port
+from agentd.daemon.web import serve_web
 from agentd.plugin.registry import PluginError
 from agentd.wire import control_pb2, control_pb2_grpc
 
@@ -32,7 +34,7 @@ CONTROL_SERVICE = control_pb2.DESCRIPTOR.services_by_name["Control"].full_name
 LAST_REPLIES_TIME = 0.5
 
 
-async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
+async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: bool) -> None:
     """Runs until SIGTERM or SIGINT."""
     loop, file = asyncio.get_running_loop(), config.file
     try:
@@ -56,14 +58,19 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool) -> None:
     reflection.enable_server_reflection((*services, health.SERVICE_NAME, reflection.SERVICE_NAME), server)
     for service in ("", *services):
         await checks.set(service, health_pb2.HealthCheckResponse.SERVING)
-    _listen(server, path, file.listen)
+    _listen(server, path, config)
     scrapes = _serve_metrics(agent, path, file.metrics) if file.metrics else None
     agent.start()
     await server.start()
     plugins = ", ".join(f"{kind} {choice.name}" for kind, choice in config.choices.items())
-    log.info("listening on %s with %s", file.listen, plugins)
+    log.info("listening on %s with %s%s", file.listen, "TLS, " if file.tls else "", plugins)
+    if config.credentials and (key := config.credentials.paths[2]).stat().st_mode & stat.S_IROTH:
+        log.warning("other users can read %s; use chmod 600", key)
+    watcher = asyncio.create_task(watch_files(agent, path)) if watch else None
 
     await stopped.wait()
+    if watcher:
+        watcher.cancel()
     log.info("stopping; calls to release: %d", len(agent.router.calls))
     await checks.enter_graceful_shutdown()
     await agent.stop()
@@ -81,19 +88,20 @@ def _stop_at_end_of_input(loop: asyncio.AbstractEventLoop, stopped: asyncio.Even
         loop.call_soon_threadsafe(stopped.set)
 
 
-def _listen(server: grpc.aio.Server, path: Path, address: Address) -> None:
+def _listen(server: grpc.aio.Server, path: Path, config: AgentConfig) -> None:
+    address = config.file.listen
     try:
         # gRPC's own error leaves out the reason.
         family, _, _, _, where = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0]
         socket.create_server(where, family=family).close()
-        server.add_insecure_port(str(address))
+        add_port(server, address, config.credentials)
     except (OSError, RuntimeError, UnicodeError) as error:
         raise _cannot_listen(path, "listen", address, error) from None
 
 
 def _serve_metrics(agent: Agent, path: Path, address: Address) -> WSGIServer:
     try:
-        return start_http_server(address.port, address.host, metrics_registry(agent))[0]
+        return serve_web(address, metrics_registry(agent))
     except (OSError, UnicodeError) as error:
         raise _cannot_listen(path, "metrics", address, error) from None
 

@@ -1,4 +1,10 @@
-"""gRPC's options, in one place, because it ignores a misspelt one without a word."""
+"""Channels, and gRPC's options, in one place, because it ignores a misspelt one without a word."""
+
+import grpc
+
+from agentd.config.address import Address
+from agentd.config.tls import Credentials
+from agentd.model.names import Name
 
 MAX_MESSAGE_BYTES = 16 * 2**20
 
@@ -22,6 +28,35 @@ CHANNEL_OPTIONS = (
 )
 
 
-def target(address: object) -> str:
+def channel(address: Address, credentials: Credentials | None, node: Name) -> grpc.Channel:
+    """With credentials, the server's certificate must name `node`."""
+    if credentials is None:
+        return grpc.insecure_channel(_target(address), CHANNEL_OPTIONS)
+    return grpc.secure_channel(_target(address), _client_side(credentials), _expecting(node))
+
+
+def async_channel(address: Address, credentials: Credentials | None, node: Name) -> grpc.aio.Channel:
+    if credentials is None:
+        return grpc.aio.insecure_channel(_target(address), CHANNEL_OPTIONS)
+    return grpc.aio.secure_channel(_target(address), _client_side(credentials), _expecting(node))
+
+
+def add_port(server: grpc.aio.Server, address: Address, credentials: Credentials | None) -> None:
+    if credentials is None:
+        server.add_insecure_port(str(address))
+    else:
+        own = [(credentials.key, credentials.cert)]
+        server.add_secure_port(str(address), grpc.ssl_server_credentials(own, credentials.ca, require_client_auth=True))
+
+
+def _client_side(credentials: Credentials) -> grpc.ChannelCredentials:
+    return grpc.ssl_channel_credentials(credentials.ca, credentials.key, credentials.cert)
+
+
+def _expecting(node: Name) -> tuple[tuple[str, object], ...]:
+    return (*CHANNEL_OPTIONS, ("grpc.ssl_target_name_override", node))
+
+
+def _target(address: Address) -> str:
     """With the scheme spelt out, so that a host named `unix` stays a host."""
     return f"dns:///{address}"

@@ -7,6 +7,7 @@ at the first has arrived by the second, and changed no topology, then there is n
 from collections.abc import Iterator, Mapping
 
 from agentd.daemon.records import Status
+from agentd.lab.agent_files import link_key
 from agentd.lab.state import LabState
 from agentd.model.names import Name
 
@@ -20,15 +21,12 @@ def missing(state: LabState, running: set[Name], first: Look, second: Look) -> l
 
 
 def _wrong_links(state: LabState, running: set[Name], look: Look) -> Iterator[str]:
-    enabled = {
-        (node, link["neighbor"], link["id"])
-        for node in running
-        for link in state.agents[node].file["links"]
-        if link["up"]
-    }
     for node, status in look.items():
         for far in status.neighbors:
-            wanted = (node, far.neighbor, far.id) in enabled and (far.neighbor, node, far.id) in enabled
+            link = state.links.get(link_key(node, far.neighbor, far.id))
+            if link is None:  # added to the agent's own file by hand
+                continue
+            wanted = link.up and far.neighbor in running
             if wanted != (far.state == "up"):
                 why = status.reload_error or far.reason
                 yield f"the link from {node} to {far.neighbor} is still {far.state}" + (f" ({why})" if why else "")

@@ -20,7 +20,10 @@ PATIENCE = 3.0
 class Fleet(dict[Name, Client]):
     def __init__(self, state: LabState) -> None:
         _allow_descriptors(256 + 2 * len(state.agents))
-        super().__init__((node, Client(agent.file["listen"], PATIENCE)) for node, agent in state.agents.items())
+        super().__init__(
+            (node, Client(agent.address, PATIENCE, tls=state.tls_folder, node=node))
+            for node, agent in state.agents.items()
+        )
 
     def __enter__(self) -> Self:
         return self

@@ -5,17 +5,18 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 from agentd.config.errors import AgentdError, warn
 from agentd.lab.call_sources import CallSources
 from agentd.lab.fleet import Fleet
-from agentd.lab.processes import ProcessLab
+from agentd.lab.running import RunningLab
 from agentd.lab.signals import polled_interrupts
 from agentd.lab.troubles import plugin_errors, troubles
 from agentd.model.units import SECOND, microseconds, seconds
 from agentd.network.call_log import CallLog
-from agentd.network.events import PluginEvent
+from agentd.network.events import SIMULATED_ONLY, LiveEvent
 from agentd.network.lab import Lab
 from agentd.network.result import Ledger, Meter, Reporter, Result, Totals
 from agentd.network.traffic import arrivals
@@ -30,21 +31,36 @@ POLL = 0.05
 TOO_LATE = SECOND // 4
 
 
-def offer_load(lab: Lab, running: ProcessLab, log: CallLog | None, report: Reporter | None, forever: bool) -> Result:
+def live_events(lab: Lab) -> list[LiveEvent]:
+    in_order = sorted(range(len(lab.events)), key=lambda index: lab.file.events[index].at)
+    for index, event in zip(in_order, lab.events, strict=True):
+        if isinstance(event, SIMULATED_ONLY):
+            raise lab.document.error(("events", index), "only the simulator can do this; simulate it, or remove it")
+    return [event for event in lab.events if isinstance(event, LiveEvent)]
+
+
+def offer_load(
+    lab: Lab,
+    running: RunningLab,
+    log: CallLog | None,
+    report: Reporter | None,
+    forever: bool,
+    started: Callable[[], None] | None = None,
+) -> Result:
     """However it ends, it releases its own calls and no others. `forever` ends at Ctrl-C, with a result."""
-    if any(not isinstance(event, PluginEvent) and event.silent for event in lab.events):
-        warn("between processes a failure is noticed at once: only the simulator honours `silent`")
+    if not running.fails_silently and any(getattr(event, "silent", False) for event in lab.events):
+        warn("between processes a failure is noticed at once: only containers and the simulator honour `silent`")
     with Fleet(running.state) as fleet, polled_interrupts() as interrupted:
-        if down := [node for node in fleet if running.state.process(node) is None]:
+        if down := sorted(fleet.keys() - running.pids().keys()):
             warn(f"calls from or to {', '.join(down)} will be blocked; `agentd lab node` starts an agent that is down")
         earlier_errors = plugin_errors(fleet)
         load = _Load(lab, running, fleet, log, report, forever, interrupted)
         try:
             with suppress(_Interrupted):
-                load.offer()
+                load.offer(started)
         finally:
             load.end()
-        if interrupted() and not forever:
+        if interrupted() and not forever and started is None:
             raise KeyboardInterrupt
         running.refresh()
         for trouble in troubles(running.state, fleet, earlier_errors):
@@ -60,7 +76,7 @@ class _Load:
     def __init__(
         self,
         lab: Lab,
-        running: ProcessLab,
+        running: RunningLab,
         fleet: Fleet,
         log: CallLog | None,
         report: Reporter | None,
@@ -77,7 +93,11 @@ class _Load:
         self._ledger = Ledger(lab, log)
         nodes = {node for flow in lab.traffic.flows for node in flow.sources}
         self._sources = CallSources(fleet, nodes, self._ledger, lab.file.timers.setup_timeout)
-        self._events = deque(lab.events)
+        self._events = deque(live_events(lab))
+        # Docker takes a second to cut a link, and calls must go on arriving meanwhile.
+        self._applier = ThreadPoolExecutor(1)
+        self._applying: deque[Future[None]] = deque()
+        self._last_event = 0
         self._meter = Meter()
         self._reading = threading.Lock()
         self._ended = threading.Event()
@@ -86,16 +106,18 @@ class _Load:
         self._late = 0
         self._arriving = True
 
-    def offer(self) -> None:
+    def offer(self, started: Callable[[], None] | None) -> None:
         traffic = self._lab.traffic._replace(calls=None, duration=None) if self._forever else self._lab.traffic
         self._wait_while(lambda: self._sources.unheard)
         if not self._sources.watched:
             raise AgentdError(f"no source of the lab {self._lab.name} answers; see `agentd lab status`")
         threading.Thread(target=self._keep_reading, daemon=True).start()
+        if started is not None:
+            started()
         self._start = time.monotonic()
-        last_end = last_event = 0
+        last_end = 0
         for arrival in arrivals(traffic, self._lab.seed, self._prefix):
-            last_event = self._run_until(arrival.time) or last_event
+            self._run_until(arrival.time)
             if arrival.number == 1:
                 self._ledger.mark(self._now(), self._totals())
             self._late += self._now() - arrival.time > TOO_LATE
@@ -104,9 +126,11 @@ class _Load:
         self._stop_arriving()
         # Calls need not run their course once nothing more can happen to them.
         while self._events and self._events[0].at < last_end:
-            last_event = self._run_until(self._events[0].at)
-        if last_event:
-            self._run_until(min(last_event + AFTERMATH, last_end))
+            self._run_until(self._events[0].at)
+        while self._applying:
+            self._sleep_until(self._now() + microseconds(POLL))
+        if self._last_event:
+            self._run_until(min(self._last_event + AFTERMATH, last_end))
 
     def end(self) -> None:
         try:
@@ -119,6 +143,7 @@ class _Load:
             self._wait_while(lambda: ledger.open, patience)
         finally:
             self._ended.set()
+            self._applier.shutdown(cancel_futures=True)
             self._sources.close()
 
     def result(self) -> Result:
@@ -133,25 +158,27 @@ class _Load:
     def _now(self) -> int:
         return microseconds(time.monotonic() - self._start)
 
-    def _run_until(self, time: int) -> int:
-        """Returns when it applied its last event, which on a busy machine is later than planned, or 0."""
-        applied = 0
+    def _run_until(self, time: int) -> None:
         while self._events and self._events[0].at <= time:
             event = self._events.popleft()
             self._sleep_until(event.at)
-            self._totals()
-            event.apply(self._running)
-            applied = max(self._now(), 1)
+            self._applying.append(self._applier.submit(self._apply, event))
         self._sleep_until(time)
-        return applied
+
+    def _apply(self, event: LiveEvent) -> None:
+        self._totals()
+        event.apply(self._running)
+        self._last_event = max(self._now(), 1)
 
     def _sleep_until(self, time: int) -> None:
         while True:
             self._sources.attend(min(POLL, seconds(time - self._now())))
             if self._interrupted():
                 raise _Interrupted
+            while self._applying and self._applying[0].done():
+                self._applying.popleft().result()
             if self._now() >= self._next_report:
-                self._running.refresh()
+                self._running.latest_state()
                 self._report_progress()
             if self._now() >= time:
                 return

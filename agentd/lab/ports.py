@@ -15,7 +15,9 @@ PORTS = range(12_000, 32_000)
 
 def free_addresses(count: int, labs: Iterable[LabState]) -> list[Address]:
     """Other labs' ports are left alone even while their agents are down."""
-    taken = {agent.file[key] for lab in labs for agent in lab.agents.values() for key in ("listen", "metrics")}
+    taken: set[str] = set()
+    for lab in labs:
+        taken.update(lab.monitors.values(), *((agent.address, agent.metrics) for agent in lab.agents.values()))
     start = random.SystemRandom().randrange(len(PORTS))
     found = []
     for port in (*PORTS[start:], *PORTS[:start]):

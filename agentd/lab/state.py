@@ -1,7 +1,6 @@
 """What is remembered of each running lab between commands, in a folder of its own."""
 
 import fcntl
-import hashlib
 import json
 import os
 import re
@@ -17,15 +16,34 @@ import psutil
 
 from agentd.config.errors import AgentdError, InputError
 from agentd.config.writing import replacing
+from agentd.lab.filenames import digest
 from agentd.model.names import Name, quoted, suggestion
 
 
 @dataclass
 class AgentState:
-    file: dict[str, Any]
+    address: str
+    """Where this machine reaches it."""
+    metrics: str
+    config: str
+    """Its own file, within the lab's folder."""
+    container: str | None = None
+    file: dict[str, Any] = field(default_factory=dict)
     """What its own file says."""
     pid: int | None = None
     """None while it is meant to be down."""
+
+    @property
+    def folder(self) -> str:
+        return str(Path(self.config).parent)
+
+
+@dataclass
+class LinkState:
+    up: bool
+    declared: bool
+    """Its `up` in the lab file."""
+    subnet: str | None = None
 
 
 @dataclass
@@ -34,15 +52,33 @@ class LabState:
     source: str
     """The lab file's full path, or a topohub name."""
     name: str
-    agents: dict[Name, AgentState]
+    runtime: str
+    agents: dict[Name, AgentState] = field(default_factory=dict)
+    links: dict[str, LinkState] = field(default_factory=dict)
     settings: list[str] = field(default_factory=list)
+    applied: list[str] = field(default_factory=list)
+    """The further settings of the latest `lab apply`."""
     seed: int = 0
     aliases: dict[str, Name] = field(default_factory=dict)
     fingerprint: str = ""
+    plugins_fingerprint: str = ""
+    tls: bool = False
+    images: dict[str, str] = field(default_factory=dict)
+    packages: dict[str, Any] = field(default_factory=dict)
+    """The keys of the lab file from which those images came."""
+    subnet: str | None = None
+    monitors: dict[str, str] = field(default_factory=dict)
+    """Where this machine reaches Prometheus and Grafana."""
+    starter: int | None = None
+    """The process that is still starting it."""
     owner: int | None = None
     """The process with which a lab ends, unless it is a lasting one."""
     life: str = field(default_factory=lambda: secrets.token_hex(8))
     """Tells this lab from a later one that is started from the same file."""
+
+    @property
+    def tls_folder(self) -> Path | None:
+        return self.folder / "certs" if self.tls else None
 
     @property
     def folder(self) -> Path:
@@ -53,13 +89,10 @@ class LabState:
         return self.folder / "lifeline"
 
     def config_path(self, node: Name) -> Path:
-        return self.folder / f"{self._stem(node)}.yaml"
+        return self.folder / self.agents[node].config
 
     def log_path(self, node: Name) -> Path:
-        return self.folder / f"{self._stem(node)}.log"
-
-    def _stem(self, node: Name) -> str:
-        return node if len(node) < 200 else f"{node[:160]}-{_digest(node)}"
+        return self.config_path(node).with_suffix(".log")
 
     def process(self, node: Name) -> psutil.Process | None:
         """Never another process that has since been given the same id."""
@@ -69,9 +102,15 @@ class LabState:
                 return process
         return None
 
+    def runs(self, node: Name) -> bool:
+        """A container is taken at the lab's word, since asking Docker is slow."""
+        agent = self.agents[node]
+        return agent.pid is not None if agent.container else self.process(node) is not None
+
     @property
     def alive(self) -> bool:
-        return any(self.process(node) for node in self.agents)
+        """Containers and networks stay until they are removed."""
+        return any(agent.container or self.process(node) for node, agent in self.agents.items())
 
     def node(self, name: str) -> Name:
         found = self.aliases.get(name, name)
@@ -114,18 +153,15 @@ def identity(source: str) -> str:
 
 
 def lasting_key(source: str) -> str:
-    return f"{re.sub(r'[^A-Za-z0-9_-]', '_', Path(source).stem)[:40]}-{_digest(source)}"
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(os.fsencode(text)).hexdigest()[:8]
+    return f"{re.sub(r'[^A-Za-z0-9_-]', '_', Path(source).stem)[:40]}-{digest(source)}"
 
 
 def read_state(key: str) -> LabState | None:
     try:
         data = json.loads((labs_folder() / key / "state.json").read_text())
         del data["format"]
-        return LabState(**data | {"agents": {node: AgentState(**agent) for node, agent in data["agents"].items()}})
+        data["agents"] = {node: AgentState(**agent) for node, agent in data["agents"].items()}
+        return LabState(**data | {"links": {key: LinkState(**link) for key, link in data["links"].items()}})
     except (OSError, ValueError, KeyError, TypeError):
         return None
 

@@ -1,0 +1,64 @@
+"""What the lab commands print."""
+
+import shlex
+from typing import Any
+
+from agentd.cli import describe_runs
+from agentd.cli.output import note, say, table
+
+MOST_NAMED = 4
+
+
+def status(lab: dict[str, Any]) -> None:
+    runs_as = "container" if lab["runtime"] == "docker" else "pid"
+    table(
+        ("node", "state", ">links up", "address", "metrics", runs_as, "leads"),
+        (
+            (
+                agent["node"],
+                agent["state"],
+                f"{agent['links_up']}/{agent['links']}",
+                *(agent[key] for key in ("address", "metrics", runs_as)),
+                " ".join(agent["leads"]),
+            )
+            for agent in lab["agents"]
+        ),
+    )
+    tls, load = lab["tls"], lab["load"]
+    say()
+    rows = {
+        "files": lab["folder"],
+        "logs": "docker logs CONTAINER" if runs_as == "container" else "beside each agent's file",
+        "TLS": tls and f"other clients need ca.crt, operator.crt and operator.key from {tls['folder']}",
+        "load": load and f"running in the background, as process {load['pid']}",
+        "Prometheus": lab["prometheus"],
+        "dashboard": lab["dashboard"],
+    }
+    for name, value in rows.items():
+        if value:
+            say(f"{name:<10}  {value}")
+
+
+def applied(lab: dict[str, Any]) -> None:
+    def where(nodes: list[str]) -> str:
+        if len(nodes) == len(lab["agents"]):
+            return "all"
+        return " ".join(nodes[:MOST_NAMED]) + (f" and {len(nodes) - MOST_NAMED} more" if nodes[MOST_NAMED:] else "")
+
+    rows = ((change["what"], change["before"], change["after"], where(change["nodes"])) for change in lab["changes"])
+    table(("changed", "from", "to", "on"), rows, empty="nothing has changed for the agents")
+    if lab["settings"]:
+        note(f"laid over the file: {' '.join(f'--set {shlex.quote(setting)}' for setting in lab['settings'])}")
+    if lab["load"]:
+        note("the load in the background keeps its traffic and events; to change those, stop it and start it again")
+
+
+def detached(lab: str, load: dict[str, Any]) -> None:
+    say(f"the load runs as process {load['pid']}; `agentd lab load {shlex.quote(lab)} --stop` ends it, with its result")
+
+
+def stopped_load(result: dict[str, Any] | None) -> None:
+    if result is None:
+        say("no load was running in the background")
+    else:
+        describe_runs.result(result)

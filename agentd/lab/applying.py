@@ -1,0 +1,116 @@
+"""Brings a running lab into line with its file: every agent, or none."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+
+from agentd.config.errors import AgentdError, InputError
+from agentd.daemon.records import Status
+from agentd.lab.agent_files import key_of, link_key
+from agentd.lab.changes import Change, changes_between
+from agentd.lab.fleet import Fleet
+from agentd.lab.running import POLL, RunningLab
+from agentd.lab.state import LabState, LinkState
+from agentd.model.names import Name
+from agentd.model.units import format_bandwidth
+from agentd.network.lab import Lab
+from agentd.plugin.host import Host
+from agentd.plugin.registry import PluginError
+
+
+def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float | None) -> list[Change]:
+    if what := next(_needing_restart(running.state, lab), None):
+        raise InputError(f"{what} needs a restart, so nothing has changed; use `agentd lab down`, then `up`")
+    _try_plugins(lab)
+    with running.changing(), Fleet(running.state) as fleet:
+        old = deepcopy(running.state)
+        alive = running.pids()
+        before = fleet.statuses(alive)
+        if silent := sorted(alive.keys() - before.keys()):
+            cure = f"try again, or stop it with `agentd lab node {old.source} {silent[0]} down`"
+            raise AgentdError(f"{silent[0]} does not answer, so nothing has changed; {cure}")
+        _check_capacities(fleet, lab)
+        try:
+            _adopt(running, lab, settings)
+        except BaseException:
+            running.state = old
+            raise
+        new = running.state
+        new_code = new.plugins_fingerprint != old.plugins_fingerprint
+        nodes = [node for node in new.agents if new_code or new.agents[node].file != old.agents[node].file]
+        wires = [key for key in old.links | new.links if old.links.get(key) != new.links.get(key)]
+        try:
+            running.reload(nodes)
+            _await_reloads(fleet, {node: before[node] for node in nodes if node in before}, running.patience(timeout))
+            running.rewire(wires)
+        except AgentdError as error:
+            running.state = old
+            running.reload(nodes)
+            running.rewire(wires)
+            raise AgentdError(f"{error}; every agent has been put back as it was") from None
+    running.converge(timeout)
+    return changes_between(old, new)
+
+
+def _needing_restart(state: LabState, lab: Lab) -> Iterator[str]:
+    place, nodes = lab.document.place, set(lab.topology.nodes)
+    if added := sorted(nodes - state.agents.keys()):
+        yield f"{place(('topology',))}: adding the node {added[0]}"
+    if removed := sorted(state.agents.keys() - nodes):
+        yield f"{place(('topology',))}: removing the node {removed[0]}"
+    if any(agent.file["flat"] != lab.topology.flat for agent in state.agents.values()):
+        yield f"{place(('topology', 'flat'))}: a change of `flat`"
+    for key, value in state.packages.items():
+        if lab.file.model_dump(include={key})[key] != value:
+            yield f"{place((key,))}: a change of `{key}`"
+
+
+def _try_plugins(lab: Lab) -> None:
+    for node, selection in {id(one): (node, one) for node, one in lab.selections.items()}.values():
+        try:
+            Host(node, lab.seed, lab.registry, selection.choices)
+        except PluginError as error:
+            raise InputError(f"{lab.document.place(('plugins',))}: {error}") from None
+
+
+def _check_capacities(fleet: Fleet, lab: Lab) -> None:
+    """The agents check this too, but by then others might have dropped links."""
+    for node, counters in fleet.counters().items():
+        capacities = {config.key: config.capacity for config in lab.topology.outgoing[node]}
+        for link in counters.links:
+            if link.reserved > capacities.get((link.head, link.id), link.reserved):
+                raise AgentdError(
+                    f"the link from {node} to {link.head} has {format_bandwidth(link.reserved)} reserved, "
+                    "more than its new capacity, so nothing has changed; release some calls, or stop the load, first"
+                )
+
+
+def _adopt(running: RunningLab, lab: Lab, settings: Sequence[str]) -> None:
+    """A link that `lab link` or an event has set stays so, unless the file's own `up` for it has changed."""
+    state, links = running.state, {}
+    for link in lab.topology.links:
+        known = state.links.get(key_of(link), LinkState(link.up, link.up))
+        links[key_of(link)] = LinkState(known.up if known.declared == link.up else link.up, link.up, known.subnet)
+    # Removed links keep their subnets until the new ones have theirs, since their networks still stand.
+    state.links |= links
+    files = running.files_for(lab)
+    state.links = links
+    for node, file in files.items():
+        for entry in file["links"]:
+            entry["up"] = links[link_key(node, entry["neighbor"], entry["id"])].up
+    running.remember(lab, files)
+    state.applied, state.aliases = list(settings), dict(lab.topology.aliases)
+
+
+def _await_reloads(fleet: Fleet, before: Mapping[Name, Status], patience: float) -> None:
+    give_up = time.monotonic() + patience
+    waiting = set(before)
+    while waiting:
+        for node, status in fleet.statuses(waiting).items():
+            if (status.boot, status.reloads) != (before[node].boot, before[node].reloads):
+                waiting.remove(node)
+                if status.reload_error:
+                    raise AgentdError(f"{node} refused the change: {status.reload_error}")
+        if waiting and time.monotonic() > give_up:
+            raise AgentdError(f"{min(waiting)} has not reread its file in {patience:g}s")
+        time.sleep(POLL)

@@ -1,0 +1,85 @@
+"""Finds, downloads or builds the images of a lab."""
+
+import shlex
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from agentd.config.errors import AgentdError, warn
+from agentd.config.writing import write_file
+from agentd.lab.deploy.image_context import OFFICIAL, ImageContext, build_environment
+from agentd.lab.deploy.shipped import shipped
+from agentd.lab.docker import DockerFailed, docker, has_image
+from agentd.network.lab import Lab
+
+FROM_DEBIAN = {"base": "agentd-base:bookworm", "prometheus": "agentd-prometheus:bookworm"}
+"""What `make images` builds."""
+
+
+def obtain_images(lab: Lab, monitoring: bool, notify: Callable[[str], None]) -> dict[str, str]:
+    """By role: always `agent`, and `prometheus` and `grafana` as far as they can be had."""
+    chosen = lab.file.images.model_dump(exclude_none=True)
+    roles = ["agent" if "agent" in chosen else "base", *(["prometheus", "grafana"] if monitoring else [])]
+    wanted = {role: chosen.get(role) or OFFICIAL[role] for role in roles}
+    absent = [role for role in roles if not has_image(wanted[role])]
+    if absent:
+        notify(f"Downloading {', '.join(wanted[role] for role in absent)} ...")
+    with ThreadPoolExecutor() as pool:
+        failures = dict(zip(absent, pool.map(_pull, [wanted[role] for role in absent]), strict=True))
+    images = dict(wanted)
+    for role, why in failures.items():
+        if why is None:
+            continue
+        stand_in = None if role in chosen else FROM_DEBIAN.get(role)
+        if stand_in and has_image(stand_in):
+            notify(f"{wanted[role]} cannot be downloaded, so {stand_in} stands in")
+            images[role] = stand_in
+            continue
+        cure = f"run `make images` ({_script()})" if stand_in else f"`docker load` it, or set `images.{role}`"
+        trouble = f"the image {wanted[role]} is not here and cannot be downloaded ({why})"
+        if role == roles[0]:
+            raise AgentdError(f"{trouble}; {cure}")
+        del images[role]
+        warn(f"{trouble}, so the lab has no {role.title()}; {cure}. `agentd lab top` needs none")
+    if "prometheus" not in images:
+        images.pop("grafana", None)
+    if "base" in images:
+        images["agent"] = _build(ImageContext(lab, images.pop("base")), notify)
+    return images
+
+
+def _script() -> str:
+    return f"with no checkout, `sh {shlex.quote(str(shipped('images.sh')))}`"
+
+
+def _pull(image: str) -> str | None:
+    """Returns why not."""
+    try:
+        docker("pull", "--quiet", "--", image)
+    except DockerFailed as failure:
+        return failure.reason.rpartition(": ")[2]
+    return None
+
+
+def _build(context: ImageContext, notify: Callable[[str], None]) -> str:
+    if has_image(context.tag):
+        return context.tag
+    notify(f"Building {context.tag} on {context.base}, which takes a minute or two the first time ...")
+    environment = build_environment()
+    # Named without their values, which may hold passwords that `ps` would show.
+    arguments = [word for name in (f"BASE={context.base}", *environment) for word in ("--build-arg", name)]
+    with tempfile.TemporaryDirectory(prefix="agentd-image-") as folder:
+        for name, content in context.with_authorities().items():
+            write_file(Path(folder, name), content)
+        try:
+            # On the host's network, a proxy or an index on its loopback is within reach.
+            options = ["--force-rm", "--network", "host", "--tag", context.tag]
+            docker("build", *options, *arguments, folder, environment=environment)
+        except DockerFailed as failure:
+            from_pip = [line for line in failure.output.splitlines() if "ERROR: " in line and "solve" not in line]
+            reason = from_pip[-1].partition("ERROR: ")[2] if from_pip else failure.reason
+            raise AgentdError(
+                f"the agents' image cannot be built ({reason}); check `packages`, and pip's index and proxy"
+            ) from None
+    return context.tag
