@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from agentd.model.names import Name
-from agentd.model.qos import Qos, StretchRule, add
+from agentd.model.qos import Qos, StretchRule, add, capped
 
 Table = Mapping[tuple[Name, Name], Sequence[Qos]]
 """One or more crossings for each (entry port, exit port); a missing pair takes the default."""
@@ -55,7 +55,7 @@ def complex_node(interior: Interior) -> Table:
                     Qos(
                         min(inward.bandwidth, outward.bandwidth),
                         min(inward.capacity, outward.capacity),
-                        add(inward.metrics, outward.metrics),
+                        capped(add(inward.metrics, outward.metrics)),
                         max(inward.stretch, outward.stretch),
                     )
                 ]

@@ -52,6 +52,11 @@ def add(one: Metrics, other: Metrics) -> Metrics:
     return tuple(map(_add, one, other))
 
 
+def capped(sums: Iterable[int]) -> Metrics:
+    """Sums of what others advertise, made fit to be sent. No bound that a call can have reaches the cap."""
+    return tuple([min(amount, UNLIMITED) for amount in sums])
+
+
 def total(vectors: Iterable[Metrics]) -> Metrics:
     return tuple(map(sum, zip(*vectors, strict=True))) or ZERO
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from agentd.maths.search import Tree, by_metric, shortest_tree, widest_tree
 from agentd.model.edges import BUNDLE, Edge, EdgeId, Vertex, arrivals, leaving
 from agentd.model.names import Name
-from agentd.model.qos import ZERO, Metrics
+from agentd.model.qos import ZERO, Metrics, capped
 from agentd.model.view import View
 
 Widths = dict[Hashable, tuple[int, int]]
@@ -48,7 +48,7 @@ class Border(NamedTuple):
         means, variances = [], []
         for metric in range(len(ZERO)):
             trees = {entry: shortest_tree(view, entry, by_metric(metric)) for entry in self.ports}
-            least = [min(_reached(trees[entry], exit_))[0] for entry, exit_ in self.pairs()] or [0]
+            least = capped(int(min(_reached(trees[entry], exit_))[0]) for entry, exit_ in self.pairs()) or (0,)
             means.append(round(fmean(least)))
             variances.append(float(pvariance(least)))
         return tuple(means), tuple(variances)

@@ -6,7 +6,7 @@ from agentd.model.dtl import Dtl, Step, steps_left
 from agentd.model.edges import EdgeId, EdgeKind, Vertex
 from agentd.model.messages import Block
 from agentd.model.names import beneath
-from agentd.model.qos import Bounds, Metrics, less, tighter, total, within
+from agentd.model.qos import Bounds, Metrics, capped, less, tighter, total, within
 from agentd.model.view import View
 from agentd.plugin import answers
 from agentd.router.chooser import Chooser
@@ -88,4 +88,4 @@ class Entry(Chooser):
                 if route is None:
                     return None
                 least[metric] = sum(edge.metrics[metric] for edge in route)
-        return tuple(least) if self._bounds else None
+        return capped(least) if self._bounds else None

@@ -4,7 +4,7 @@ from math import sqrt
 from random import Random
 
 from agentd.model.names import Name
-from agentd.model.qos import DELAY, HOPS, UNLIMITED, Metrics
+from agentd.model.qos import DELAY, HOPS, UNLIMITED, Metrics, capped
 from agentd.model.units import MILLISECOND
 from agentd.model.view import View
 from agentd.plugin.kinds import Aggregation
@@ -28,13 +28,14 @@ def with_noise(view: View, spread: Spread, options: Aggregation.Options, seed: i
     factors = [max(LEAST_FACTOR, random.normalvariate(1, deviation)) for deviation in deviations]
 
     def scaled(metrics: Metrics) -> Metrics:
-        return tuple(min(round(value * factor), UNLIMITED) for value, factor in zip(metrics, factors, strict=True))
+        return capped(round(value * factor) for value, factor in zip(metrics, factors, strict=True))
 
     out = {
         vertex: tuple(edge._replace(metrics=scaled(edge.metrics)) for edge in view.out(vertex))
         for vertex in view.vertices()
     }
     widened = (
-        variance + (deviation * mean) ** 2 for mean, variance, deviation in zip(*spread, deviations, strict=True)
+        min(variance + (deviation * mean) ** 2, UNLIMITED**2 / 2)
+        for mean, variance, deviation in zip(*spread, deviations, strict=True)
     )
     return View(out, view.topology, view.version, view.advertised), (scaled(means), tuple(widened))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from agentd.model.dtl import Dtl, Stack
 from agentd.model.edges import EdgeKind
-from agentd.model.qos import Bounds, Metrics, total
+from agentd.model.qos import Bounds, Metrics, capped, total
 from agentd.plugin import answers
 from agentd.plugin.kinds import Estimate
 from agentd.router.node import Node
@@ -39,7 +39,7 @@ def with_quotas(node: Node, stack: Stack, quota: Bounds, spent: Metrics, predict
         if lists:
             quota, _ = child_quota(node, lists[-1], OWN_GROUP, spent, predict)
         floored = tuple(amount and max(amount, 0) for amount in quota)
-        lists.append(dtl._replace(quota=floored, start=spent, lead=total(inner) if inner else ()))
+        lists.append(dtl._replace(quota=floored, start=spent, lead=capped(total(inner)) if inner else ()))
     return tuple(lists)
 
 

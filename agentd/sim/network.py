@@ -1,13 +1,11 @@
 """Routers joined by links that take their configured delay, in virtual time."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from heapq import heappop
-from typing import TypeVarTuple
 
 from agentd.config.plugins import Selection
 from agentd.model.calls import Call, CallEvent
-from agentd.model.messages import Flood, Leader, Message, Resend, Signal
+from agentd.model.messages import Message, Signal
 from agentd.model.names import DEFAULT_LINK_ID, MAX_NAME_PARTS, Name
 from agentd.model.qos import DELAY
 from agentd.model.units import MILLISECOND, MINUTE
@@ -22,11 +20,9 @@ from agentd.router.crossings import Decoded
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
-from agentd.sim.schedule import Machine, Schedule
+from agentd.sim.driver import Driver
+from agentd.sim.schedule import Machine
 from agentd.sim.streams import Streams
-from agentd.wire.sizes import signal_size
-
-Arguments = TypeVarTuple("Arguments")
 
 
 class Observer:
@@ -47,19 +43,18 @@ class Observer:
         """As a node goes down."""
 
 
-class Network:
+class Network(Driver):
     def __init__(self, lab: Lab, observers: Sequence[Observer] = (), shortcut: bool = True) -> None:
+        super().__init__(shortcut)
         self.lab = lab
-        self._schedule = Schedule(shortcut)
-        self.at = self._schedule.at
         self.machines: dict[Name, Machine] = {}
         """Those that are running."""
-        self.signals_in_flight = 0
         self._observers = observers
         for observer in observers:
             observer.network = self
-        self._listeners = [one for one in observers if type(one).signalled is not Observer.signalled]
-        self._watchers = [one for one in observers if type(one).handled is not Observer.handled]
+        self._reporters = [one.reported for one in observers]
+        self._listeners = [one.signalled for one in observers if type(one).signalled is not Observer.signalled]
+        self._watchers = [one.handled for one in observers if type(one).handled is not Observer.handled]
         self._boots = 0
         self._selections = dict(lab.selections)
         self._boot_ids: dict[Name, int] = {}
@@ -75,10 +70,6 @@ class Network:
             self.set_node(node, up=True)
 
     @property
-    def now(self) -> int:
-        return self._schedule.now
-
-    @property
     def unnoticed_failures(self) -> int:
         """Freezes and stalls count while they last."""
         return self._streams.unnoticed_failures
@@ -90,40 +81,6 @@ class Network:
         """The leg that has this reference at the far end of a link."""
         far = self.machines.get(link.neighbor)
         return None if far is None else far.router.links[link.id.tail, link.id.label].legs.get(reference)
-
-    def run_until(self, time: int) -> None:
-        schedule = self._schedule
-        queue = schedule.queue
-        while queue and queue[0][0] <= time:
-            schedule.now, schedule.turn, wire, item = heappop(queue)
-            if wire is None:
-                item()
-                continue
-            machine = wire.machine
-            if type(item) is not Flood:
-                self.signals_in_flight -= type(item) is not Leader
-                if wire.live:
-                    machine.router.receive(schedule.now, wire.link, item)
-                    self._collect(machine)
-                elif wire.held is not None:
-                    wire.held.append(item)
-            elif wire.live:
-                # An advert leads to adverts and timers only, and there are dozens for each call.
-                router = machine.router
-                router.receive(schedule.now, wire.link, item)
-                if floods := router.outbox.floods:
-                    for links, flood in floods:
-                        schedule.flood(machine, links, flood)
-                    floods.clear()
-                if router.timers.deadline < machine.wakes_at:
-                    self._collect(machine)
-            elif wire.held is not None:
-                wire.held.append(item)
-        schedule.now, schedule.turn = time, schedule.order
-
-    def run_while(self, condition: Callable[[], object]) -> None:
-        while condition():
-            self.run_until(self._schedule.queue[0][0])
 
     def converge(self) -> None:
         """Runs until the slowest link could have brought news, none did, and nobody has any to send."""
@@ -248,56 +205,6 @@ class Network:
         self._input(machine, Router.tick)
         for link in self._links_at[node]:
             self._streams.open(link)
-
-    def _input(self, machine: Machine, method: Callable[[Router, int, *Arguments], None], *args: *Arguments) -> None:
-        if machine.backlog is None:
-            method(machine.router, self._schedule.now, *args)
-            self._collect(machine)
-        else:
-            machine.backlog.append(lambda: self._input(machine, method, *args))
-
-    def _wake(self, machine: Machine) -> None:
-        machine.wakes_at = machine.later_wakes.pop()
-        if machine.running and machine.backlog is None:
-            machine.router.tick(self.now)
-            self._collect(machine)
-
-    def _collect(self, machine: Machine) -> None:
-        router = machine.router
-        outbox = router.outbox
-        if outbox.floods:
-            for links, flood in outbox.floods:
-                self._schedule.flood(machine, links, flood)
-            outbox.floods.clear()
-        if outbox.signals:
-            self._send_signals(machine)
-        if outbox.events:
-            events, outbox.events = outbox.events, []
-            for event in events:
-                for observer in self._observers:
-                    observer.reported(event)
-        if outbox.warnings:
-            outbox.warnings.clear()
-        if router.timers.deadline < machine.wakes_at:
-            machine.later_wakes.append(machine.wakes_at)
-            machine.wakes_at = max(router.timers.deadline, self.now)
-            self.at(machine.wakes_at, partial(self._wake, machine))
-        for watcher in self._watchers:
-            watcher.handled(router)
-
-    def _send_signals(self, machine: Machine) -> None:
-        signals, sent = machine.router.outbox.signals, machine.sent
-        for link, signal, counted in signals:
-            self._schedule.send(machine.wires[link], signal)
-            if isinstance(signal, Resend):
-                self._schedule.stop_sparing()
-                continue
-            sent.signalling_messages[counted] += 1
-            sent.signalling_bytes[counted] += signal_size(signal)
-            for observer in self._listeners:
-                observer.signalled(link, signal)
-        self.signals_in_flight += len(signals)
-        signals.clear()
 
     def _counters(self, machine: Machine) -> Counters:
         return read_counters(self.now, machine.router, machine.boot, machine.sent)

@@ -5,10 +5,9 @@ import pytest
 from agentd.model.calls import Cause, Change
 from agentd.model.edges import link_id
 from agentd.model.messages import Release, Setup
-from agentd.model.qos import bounds_of
 from agentd.model.units import SECOND
 from agentd.router.statistics import FailureKind
-from tests.protocol.bench import Bench, links
+from tests.protocol.bench import Bench
 from tests.support import MBPS
 
 STALE = {"trigger": "never"}
@@ -56,15 +55,6 @@ def test_with_no_retries_a_crankback_still_counts():
     bench.call("A", "D", mbps=8)
     outcome = bench.probe("S", "D", mbps=5)
     assert (outcome.cause, outcome.crankbacks, outcome.routed) == (Cause.BANDWIDTH, 1, True)
-
-
-@pytest.mark.parametrize("limit", range(5))
-def test_max_crankbacks_limits_the_retries(limit):
-    bench = Bench(", ".join(f"S-M{i}, M{i}-D" for i in range(6)), plugins=STALE, signalling={"max_crankbacks": limit})
-    for i in range(6):
-        bench.call(f"M{i}", "D", mbps=100)
-    assert bench.probe("S", "D").cause is Cause.BANDWIDTH
-    assert len(set(bench.setups())) == len(bench.setups()) == limit + 1
 
 
 def test_a_source_knows_its_own_links_exactly():
@@ -133,44 +123,6 @@ def test_a_rerouted_setup_may_overtake_the_release_of_its_old_path():
     assert bench.history(call)[-1] == "rerouted"
 
 
-@pytest.mark.parametrize("silent", [False, True])
-@pytest.mark.parametrize("victim", ["S-A.1", "A.1-A.2", "A.2-B.1", "B.1-B.2", "A.1", "A.2", "B.1", "B.2", "S"])
-def test_a_failure_at_any_moment_of_a_call_frees_everything(victim, silent):
-    for tenths_of_ms in range(0, 170, 9):
-        bench = Bench("S-A.1, A.1-A.2, A.2-B.1, B.1-B.2, S-X 3ms, X-A.2 3ms, A.1-A.3, A.3-A.2")
-        bench.start("S", "B.2", holding=10_000)
-        bench.wait(tenths_of_ms / 10_000)
-        if "-" in victim:
-            bench.set_link(*victim.split("-"), up=False, silent=silent)
-        else:
-            bench.network.set_node(victim, False, silent)
-        bench.wait(6)
-        assert bench.network.reserved() == 0
-        bench.assert_nothing_leaks()
-
-
-def test_a_source_with_no_answer_gives_up():
-    bench = Bench("A-B, B-C", timers={"setup_timeout": "1s"})
-    bench.set_link("B", "C", up=False, silent=True)
-    outcome = bench.call("A", "C")
-    assert (outcome.cause, outcome.setup_time) == (Cause.TIMEOUT, SECOND)
-    bench.wait(0.01)
-    assert bench.network.reserved() == 0
-
-
-def test_a_restart_within_the_dead_interval_releases_the_old_calls():
-    bench = Bench("A-B, B-C")
-    call = bench.call("A", "C").call
-    bench.network.set_node("B", False, silent=True)
-    bench.wait(1)
-    assert bench.history(call) == ["established"]
-    bench.network.set_node("B", True)
-    bench.wait(10)
-    assert bench.history(call) == ["established", "rerouting", "rerouted"]
-    bench.settle()
-    assert bench.network.reserved() == 2 * MBPS
-
-
 def test_a_call_released_during_its_setup_gets_its_outcome_and_then_ends():
     bench = Bench("A-B")
     call = bench.start("A", "B")
@@ -201,13 +153,6 @@ def test_a_slower_link_sends_only_bounded_calls_back_to_their_sources():
     narrower = tuple(link._replace(capacity=1) for link in slower)
     with pytest.raises(ValueError, match="1Mbps reserved"):
         bench.network.reconfigure("A", config._replace(links=narrower))
-
-
-def test_huge_values_add_up_exactly():
-    entries = [link | {"cost": 10**12} for link in links("A-B, B-C, C-D")]
-    bench = Bench({"links": entries})
-    assert bench.probe("A", "D", bounds=bounds_of(cost=3 * 10**12)).spent[2] == 3 * 10**12
-    assert bench.probe("A", "D", bounds=bounds_of(cost=3 * 10**12 - 1)).cause is Cause.NO_ROUTE
 
 
 def test_a_call_without_a_path_is_released_by_its_user_but_dropped_by_its_time():

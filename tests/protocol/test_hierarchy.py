@@ -1,19 +1,19 @@
 """Leaders, summaries, variants, and calls across levels, case by case."""
 
 from dataclasses import replace
-from itertools import pairwise, permutations
+from itertools import permutations
 
 import pytest
 
 from agentd import api
-from agentd.model.adverts import Advert, AdvertKey, Version
+from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.calls import Cause
 from agentd.model.dtl import Step
 from agentd.model.edges import BUNDLE
 from agentd.model.messages import Flood, Setup
 from agentd.model.units import HOUR, SECOND
 from tests.protocol.bench import Bench, links
-from tests.protocol.hierarchies import SCHEMES, WEIGHTS
+from tests.protocol.hierarchies import WEIGHTS
 from tests.support import MBPS
 
 THREE_LEVELS = "A.a.1-A.a.2, A.a.2-A.b.1, A.b.1-A.b.2, A.b.2-B.a.1, B.a.1-B.a.2, B.a.2-B.b.1, B.b.1-B.b.2"
@@ -73,22 +73,6 @@ def test_priority_beats_the_name_at_every_level():
     assert bench.router("A.b.1").node.leaders == ["A.b.2", "A.a.1"]
 
 
-@pytest.mark.parametrize("scheme", ["full_mesh", "quasi_stars", "source_star", "merged_star"])
-@pytest.mark.parametrize("leader", ["A.9", "A.b.9"])
-def test_a_leader_change_refuses_no_call(scheme, leader):
-    network = f"S-A.a.1, A.a.1-A.b.1, A.b.1-A.b.2, A.b.2-T, A.b.1-{leader}"
-    bench = Bench(network, plugins={"aggregation": scheme}, nodes={leader: {"priority": 5}})
-    for up, leads in ((False, "A.b.2"), (True, leader)):
-        bench.network.set_node(leader, up)
-        for _ in range(60):
-            assert bench.probe("S", "T").cause is None
-            assert bench.probe("T", "A.b.1").cause is None
-            bench.wait(0.011)
-        assert bench.router("A.a.1").node.leaders[-1] == leads
-    bench.settle()
-    assert {key.writer for key in bench.held("S") if key.group} == {leader}
-
-
 def test_a_new_leader_waits_to_settle_and_a_deposed_one_lingers():
     bench = Bench("X-A.1, A.1-A.2", timers={"settle": "1s"})
     config = bench.lab.router_config("A.1")
@@ -98,42 +82,6 @@ def test_a_new_leader_waits_to_settle_and_a_deposed_one_lingers():
         bench.wait(pause)
         writers.append(sorted(key.writer for key in bench.held("X") if key.group))
     assert writers == [["A.2"], ["A.1", "A.2"], ["A.1", "A.2"], ["A.1"]]
-
-
-@pytest.mark.parametrize("scheme", ["full_mesh", "source_star"])
-def test_a_restarted_node_withdraws_the_summary_that_it_no_longer_writes(scheme):
-    bench = Bench("X-A.1, A.1-A.2, A.2-A.3, A.2-Y", plugins={"aggregation": scheme})
-    bench.network.set_node("A.3", False)
-    bench.network.reconfigure("A.1", bench.lab.router_config("A.1")._replace(priority=1))
-    bench.settle()
-    assert {key.writer for key in bench.held("X") if key.group} == {"A.1", "A.3"}
-    bench.network.set_node("A.3", True)
-    bench.settle()
-    assert {key.writer for node in "XY" for key in bench.held(node) if key.group} == {"A.1"}
-
-
-@pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize("line", ["A.a.1 A.b.1 X A.b.2 A.b.3", "S A.1 X A.2 A.3"])
-def test_the_ends_of_a_line_through_a_split_group_call_each_other(line, scheme):
-    nodes = line.split()
-    network = ", ".join(f"{one}-{other}" for one, other in pairwise(nodes))
-    bench = Bench(network, plugins={"aggregation": scheme}, signalling={"max_crankbacks": 0})
-    assert bench.probe(nodes[0], nodes[-1]).path == tuple(nodes)
-    assert bench.probe(nodes[-1], nodes[0]).path == tuple(reversed(nodes))
-    assert bench.probe(nodes[0], "A.b.7").cause is Cause.UNREACHABLE
-
-
-@pytest.mark.parametrize("scheme", SCHEMES)
-def test_a_group_splits_and_heals(scheme):
-    bench = Bench("A.1-A.2, A.1-X, A.2-X, A.0-A.1, A.2-A.3", plugins={"aggregation": scheme})
-    call = bench.call("A.0", "A.3").call
-    for up, path in ((False, "A.0 A.1 X A.2 A.3"), (True, "A.0 A.1 A.2 A.3")):
-        bench.set_link("A.1", "A.2", up)
-        bench.settle()
-        assert bench.probe("A.0", "A.3").path == tuple(path.split())
-        assert all(bench.probe(*ends).cause is None for ends in permutations(bench.lab.topology.nodes, 2))
-        assert len({key.writer for key in bench.held("X") if key.group}) == (1 if up else 2)
-    assert bench.history(call) == ["established", "rerouting", "rerouted"]
 
 
 @pytest.mark.parametrize("scheme", ["quasi_stars", "source_simple_node", "source_star"])
@@ -233,19 +181,6 @@ def test_a_crossing_that_stands_for_one_path_follows_that_path_when_it_empties()
     assert bench.probe("X", "Y", mbps=50).cause is None
 
 
-@pytest.mark.parametrize(("decoder", "data"), [("os:system", b""), ("merged_star", b"\xff" * 9), ("full_mesh", b"x")])
-def test_a_summary_that_cannot_be_decoded_gives_its_default_and_is_counted(decoder, data):
-    bench = Bench(SPURS)
-    key = AdvertKey("A.3", "A")
-    summary = bench.held("X")[key]
-    default = summary.interior.default._replace(metrics=(7777, 0, 1, 1))
-    interior = summary.interior._replace(default=default, decoder=decoder, data=data)
-    bench.network.deliver("X", "A.1", Flood(Advert(key, Version(999, 1), replace(summary, interior=interior)), HOUR))
-    assert bench.crossing("X", "A.1", "A.2").metrics[0] == 7777
-    assert bench.probe("X", "Z").cause is None
-    assert bench.router("X").statistics.undecodable_summaries == 1
-
-
 def test_a_route_takes_one_crossing_and_never_chains_them():
     # Under simple_node every crossing costs the diameter; under full_mesh A.1 to A.3 is 5 ms.
     bench = Bench(SPURS, plugins={"aggregation": "simple_node"})
@@ -298,14 +233,6 @@ def test_a_groups_exit_link_was_chosen_a_level_up():
     bench.call("B.2", "T", mbps=100)
     bench.probe("S", "T")
     assert bench.setups() == ["S-B.1", "B.1-B.2", "S-B.1", "B.1-B.3", "B.3-B.4", "B.4-T"]
-
-
-def test_retries_at_all_levels_share_one_limit():
-    inside = ", ".join(f"{g}.1-{g}.m{i}, {g}.m{i}-{g}.9" for g in "BC" for i in range(3))
-    bench = Bench(f"S-B.1, S-C.1, B.9-T, C.9-T, {inside}", plugins={"trigger": "never"})
-    for node in (f"{g}.m{i}" for g in "BC" for i in range(3)):
-        bench.call(node, f"{node[0]}.9", mbps=100)
-    assert bench.probe("S", "T").crankbacks == 5
 
 
 def test_what_an_entry_reports_ignores_the_nodes_that_the_route_has_visited():

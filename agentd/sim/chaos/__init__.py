@@ -1,0 +1,1 @@
+"""Random faults under call load, with the invariants checked throughout and recovery demanded afterwards."""

@@ -1,0 +1,44 @@
+"""The router comes through chaos, and chaos would notice if it did not."""
+
+from random import Random
+
+import pytest
+
+from agentd import api
+from agentd.network.lab import Lab
+from agentd.plugin.kinds import KINDS
+from agentd.plugin.registry import Registry
+from agentd.sim.chaos.campaign import run_seeds
+from agentd.sim.chaos.faults import Faults
+from agentd.sim.chaos.scenarios import random_lab
+from tests.chaos.planted import BUGS
+
+RARE = ("summary_of_an_earlier_life_is_never_withdrawn", "other_half_of_a_split_group_is_not_tried")
+
+
+def test_a_few_dozen_seeds_with_every_kind_of_fault_pass():
+    answer = api.chaos(seeds=30)
+    assert answer["violations"] == []
+    assert set(answer["faults"]) == set(Faults(Lab(random_lab(0, Registry())), Random(0)).kinds)
+    assert answer["calls"] > 30 * 40
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("first", range(100, 400, 100))
+def test_a_few_hundred_seeds_pass(first):
+    assert api.chaos(seeds=100, seed=first)["violations"] == []
+
+
+def test_the_mixes_draw_every_registered_plugin():
+    registry = Registry()
+    mixes = [random_lab(seed, registry)["plugins"] for seed in range(200)]
+    for kind in KINDS:
+        assert {mix[kind]["use"] for mix in mixes} == set(registry.names(kind))
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.long] * (name in RARE)) for name in BUGS])
+def test_a_planted_bug_is_caught(name, monkeypatch):
+    plant, invariants = BUGS[name]
+    plant(monkeypatch)
+    broken = (run.verdict.invariant for run in run_seeds(None, range(300), jobs=1))
+    assert next(filter(None, broken), None) in invariants
