@@ -15,7 +15,7 @@ LAB = {
     "name": "Abilene",
     "topology": {"import": "topozoo/Abilene", "defaults": {"capacity": "100Mbps"}},
     "plugins": {"trigger": {"use": "threshold", "hold_down": "1s"}},
-    "traffic": {"calls": 600, "warmup": 200, "load": 0.4, "flows": [{"holding": "2s", "bandwidth": "10Mbps"}]},
+    "traffic": {"calls": 400, "warmup": 100, "load": 0.4, "flows": [{"holding": "2s", "bandwidth": "10Mbps"}]},
 }
 
 

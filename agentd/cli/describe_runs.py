@@ -14,6 +14,8 @@ CAUSES = {
     "bound": "no route that was tried kept the bounds",
     "link_down": "a link on the route failed",
     "timeout": "no answer came within setup_timeout",
+    "overload": "a node was at one of its limits",
+    "lease": "its lease ran out",
 }
 VERBS = {
     "crankback": "cranks back",

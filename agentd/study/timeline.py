@@ -8,8 +8,8 @@ from math import floor, log10
 from typing import NamedTuple
 
 from agentd.model.calls import CallEvent, Change
-from agentd.model.units import seconds
-from agentd.network.event_section import EventEntry
+from agentd.model.units import format_duration, seconds
+from agentd.network.event_section import ACTIONS, EventEntry
 from agentd.network.lab import Lab
 from agentd.network.traffic import Arrival
 from agentd.sim.network import Network
@@ -95,9 +95,10 @@ def describe_event(entry: EventEntry) -> str:
     if entry.plugins is not None:
         swapped = ", ".join(f"{kind} to {setting.get('use', 'new options')}" for kind, setting in entry.plugins.items())
         return f"swap of {swapped}" + (f" on {', '.join(entry.nodes)}" if entry.nodes else "")
-    link = entry.link_down or entry.link_up
-    subject = describe_link(*link) if link else f"node {entry.node_down or entry.node_up}"
-    return f"{subject} {'up' if entry.link_up or entry.node_up else 'down'}{', silently' * entry.silent}"
+    action = next(action for action in ACTIONS if getattr(entry, action))
+    (kind, verb), subject = action.split("_"), getattr(entry, action)
+    how = f" for {format_duration(entry.duration)}" if entry.duration else ", silently" * entry.silent
+    return f"{describe_link(*subject) if kind == 'link' else f'node {subject}'} {verb}{how}"
 
 
 def describe_link(one: str, other: str, link_id: str | None = None) -> str:

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 from agentd import api
@@ -87,6 +88,18 @@ def test_a_different_sweep_replaces_nothing_without_force_and_reuses_nothing_wit
     assert contents() == before
     assert sweep(**changes, force=True) == sweep(**changes, out=None)
     assert Path("out/notes.txt").read_text() == "mine"
+
+
+def test_an_imported_file_or_graph_is_part_of_what_a_sweep_is():
+    small = {"vary": (), "settings": ["traffic.calls=20"]}
+    Path("net.csv").write_text("from,to\nA,B\n")
+    sweep(lab={"topology": {"import": "net.csv"}}, **small)
+    append("net.csv", "B,C\n")
+    with pytest.raises(api.InputError, match=r"net\.csv changed since"):
+        sweep(lab={"topology": {"import": "net.csv"}}, **small)
+    assert [sweep(lab=nx.path_graph("ABC"), **small, force=True)[1] for _ in range(2)] == [0, 1]
+    with pytest.raises(api.InputError, match="it is of another lab"):
+        sweep(lab=nx.path_graph("BAC"), **small)
 
 
 def test_a_file_that_changes_during_the_sweep_stops_it_before_the_results_are_mixed():

@@ -85,3 +85,11 @@ def test_a_row_is_compared_only_with_one_that_was_offered_the_same_calls(key, va
     plan = Plan("ring.yaml", {key: values, "plugins.path": ["static", "exact"]}, settings=settings)
     assert plan.traffic_keys == [key] * changes
     assert plan.baseline(plan.points[3]) == plan.points[2 if changes else 0]
+
+
+@pytest.mark.parametrize("traffic", ["{replay: calls.csv}", "{demands: {matrix: {A: {B: 5Mbps}}}}"])
+def test_replayed_calls_and_demands_are_paired_too(traffic):
+    api.simulate("link.yaml", calls="calls.csv")
+    plan = Plan("link.yaml", ["plugins.path=static,exact"], settings=[f"traffic={traffic}"])
+    assert plan.traffic_keys == []
+    assert any("every seed replays the same calls" in warning for warning in plan.warnings) == ("replay" in traffic)

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from agentd import api
+from agentd.network.lab import Lab
 from agentd.study.report.arrangement import scale_of
 from agentd.study.report.sweep_figures import SweepFigures
 from agentd.study.report.sweep_report import FILES
@@ -20,6 +21,7 @@ from agentd.study.report.tables import to_csv
 from agentd.study.sweep.axes import Axis
 from agentd.study.sweep.comparison import run_sweep
 from agentd.study.sweep.plan import Plan
+from agentd.study.timeline import Timeline
 from tests.support import PROJECT
 
 AWKWARD = ["=1+1", "<script>alert(1)</script>", r"$\frac$ & $x$", "_{{7*7}}"]
@@ -89,6 +91,18 @@ def test_quantities_make_an_axis_with_a_unit(values, label, places):
     scale = scale_of(Axis("k", values))
     assert (scale.label, list(scale.places.values())) == (label, places)
     assert scale_of(Axis("k", (*values, "null"))) is scale_of(Axis("k", (*values, "inf"))) is None
+
+
+@pytest.mark.parametrize(
+    ("event", "words"),
+    [
+        ("node_down: A, silent: true", "node A down, silently"),
+        ("link_freeze: [A, B, 0], for: 2s", "link A - B [0] freeze for 2s"),
+        ("plugins: {path: static}, nodes: [B]", "swap of path to static on B"),
+    ],
+)
+def test_an_event_is_named_in_words(event, words):
+    assert Timeline(Lab("link.yaml", [f"events=[{{at: 1s, {event}}}]"])).events == {1_000_000: [words]}
 
 
 def test_no_cell_of_a_csv_is_a_formula():

@@ -10,12 +10,12 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import networkx as nx
 import psutil
 import pytest
 from distributed import Client
 
 from agentd import api
-from agentd.network.lab import Lab
 from agentd.study.sweep.cluster import _courier
 from agentd.study.sweep.parcel import pack, perform_packed
 from agentd.study.sweep.runs import Run
@@ -133,16 +133,43 @@ def test_a_packed_lab_needs_none_of_its_files_wherever_they_were(folder, monkeyp
     (home / "labs/ring.yaml").write_text(RING + f"extra_plugins: [{', '.join(places)}]\n")
     settings = [f"nodes[{node}].plugins.admission=moody{n}" for n, node in enumerate(["A.1", "A.2", "B.1", "B.2"])]
     expected = api.simulate("home/labs/ring.yaml", settings=settings, seed=3)
-    data, files = pack(Lab("home/labs/ring.yaml", settings, 3))
+    data, files = pack(Run("home/labs/ring.yaml", tuple(settings), 3))
     contents = {name: path.read_bytes() for name, path in files.items()}
     shutil.rmtree(home)
     assert perform_packed(Run(data, seed=3), contents).result == expected
 
 
+@pytest.mark.parametrize(
+    ("lab", "settings"),
+    [
+        ("data/net.csv", ("traffic.calls=50",)),
+        ("data/lab.yaml", ()),
+        ("data/lab.yaml", ("topology.import=data/net.csv", "traffic={replay: data/calls.csv}")),
+        (nx.cycle_graph("ABC"), ("traffic.calls=50",)),
+    ],
+)
+def test_a_packed_lab_has_its_network_demands_and_calls(folder, monkeypatch, lab, settings):
+    (data := folder / "data").mkdir()
+    (data / "net.csv").write_text("from,to,capacity\nA,B,10Mbps\nB,C,5Mbps\n")
+    (data / "demands.csv").write_text("from,to,bandwidth\nA,C,6Mbps\n")
+    (data / "lab.yaml").write_text("topology: {import: net.csv}\ntraffic: {calls: 50, demands: ../data/demands.csv}")
+    api.simulate("data/lab.yaml", calls="data/calls.csv")
+    expected = api.simulate(lab, settings=settings)
+    packed, files = pack(Run(lab, settings))
+    (folder / "far").mkdir()
+    for name, path in files.items():
+        (folder / "far" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, folder / "far" / name)
+    shutil.rmtree(data)
+    monkeypatch.chdir("far")
+    assert api.simulate(packed) == expected
+
+
+@pytest.mark.long
 def test_a_run_that_raises_or_kills_its_process_costs_no_other(folder):
-    moods = "plugins.admission.mood=fine,raises,dies,dies_once,prints"
+    moods = "plugins.admission.mood=dies_once,dies,raises,prints,fine"
     ran = run_agentd("sweep", "link.yaml", *flags("--set", WITH_MOODY), "--vary", moods, "--seeds", 1, "--json")
-    fine, raises, dies, dies_once, prints = json.loads(ran.stdout)
+    dies_once, dies, raises, prints, fine = json.loads(ran.stdout)
     assert ran.returncode == 1
     assert (folder / "died").exists()
     assert fine["blocking"] == dies_once["blocking"] == prints["blocking"] > 0

@@ -13,7 +13,6 @@ from typing import Any
 
 from agentd.config.errors import AgentdError, InputError, warn
 from agentd.model.names import quoted
-from agentd.network.lab import Lab
 from agentd.study.sweep.parcel import pack
 from agentd.study.sweep.pool import Finished, Pool
 from agentd.study.sweep.runs import Outcome, Run
@@ -72,7 +71,7 @@ class ClusterPool(Pool):
             warnings.filterwarnings("ignore", "Sending large graph")
             for run in runs:
                 if (key := (id(run.lab), run.settings)) not in parcels:
-                    parcels[key] = pack(Lab(run.lab, run.settings, run.seed))
+                    parcels[key] = pack(run)
                 data, files = parcels[key]
                 order = pickle.dumps(run._replace(lab=data, settings=()))
                 contents = [sent(path) for path in files.values()]

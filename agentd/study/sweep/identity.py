@@ -2,16 +2,18 @@
 
 import hashlib
 import inspect
-import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
+
 from agentd.network.events import PluginEvent
 from agentd.network.lab import Lab, LabSource
+from agentd.network.lab_source import document_of
 
 Identity = dict[str, Any]
 
@@ -29,10 +31,14 @@ def sources_of(lab: Lab) -> Iterator[Path]:
 
 def identify(command: str, lab: LabSource, files: Iterable[Path], **arguments: Any) -> Identity:
     """By content, so that a folder may be moved. It is plain JSON."""
-    if isinstance(lab, Mapping):
-        name = digest(json.dumps(lab, default=str, skipkeys=True).encode())
-    else:
+    if isinstance(lab, str | os.PathLike):
         name = Path(lab).resolve().name if Path(lab).exists() else os.fspath(lab)
+    else:
+        document, graph = document_of(lab)
+        parts = (
+            (graph.graph, list(graph.nodes.items()), list(graph.edges.items())) if isinstance(graph, nx.Graph) else ()
+        )
+        name = digest(repr((document.data, parts)).encode())
     return {"command": command, "version": version("qos-agentd"), "lab": name, "files": digests(files), **arguments}
 
 

@@ -6,13 +6,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import networkx as nx
+
+from agentd.network.importing import GRAPH
 from agentd.network.lab import Lab
+from agentd.network.lab_source import document_of
 from agentd.study.sweep.pool import LocalPool
 from agentd.study.sweep.runs import Outcome, Run
 
 
-def pack(lab: Lab) -> tuple[dict[str, Any], dict[str, Path]]:
-    """What the lab's file holds, with its settings applied, and its files by the names that they have in that."""
+def pack(run: Run) -> tuple[dict[str, Any], dict[str, Path]]:
+    """What the lab's file holds, with the settings applied, and its files by the names that they have in that."""
+    lab = Lab(run.lab, run.settings, run.seed)
     known = {os.path.realpath(path) for path in lab.files}
     files: dict[str, Path] = {}
 
@@ -24,14 +29,19 @@ def pack(lab: Lab) -> tuple[dict[str, Any], dict[str, Path]]:
         if not isinstance(value, str) or "\0" in value:
             return value
         path = lab.document.folder / (Path.home() / value[2:] if value.startswith("~/") else value)
-        if not os.path.isfile(path) or os.path.realpath(path) not in known:  # noqa: PTH113 (it takes any text)
+        if os.path.realpath(path) not in known:
+            path = Path(value)  # as typed in a setting
+        if os.path.realpath(path) not in known:
             return value
         # A bare name stays as it is, since it might be a node's too.
         name = f".sent/{len(files)}/{path.name}" if "/" in value else value
         files[name] = path
         return name
 
-    return moved(lab.document.data), files
+    data, held = moved(lab.document.data), document_of(run.lab)[1]
+    if isinstance(held, nx.Graph) and data["topology"].get("import") == GRAPH:
+        data["topology"]["import"] = held
+    return data, files
 
 
 def perform_packed(run: Run, files: Mapping[str, bytes]) -> Outcome:

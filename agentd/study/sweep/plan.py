@@ -43,6 +43,8 @@ class Plan:
         traffics = [self._check(point) for point in self.points]
         self.traffic_keys = [axis.key for axis in self.axes if self._changes(axis.key, traffics)]
         """The varied keys that change which calls are offered."""
+        if len(self.seeds) > 1 and any(traffic.replayed for traffic in traffics):
+            self.warnings.append("every seed replays the same calls, so the intervals leave out the luck of the calls")
         self.name = self.lab(self.points[0]).name
 
     def run(self, point: Point, seed: int) -> Run:
