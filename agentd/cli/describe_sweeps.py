@@ -12,15 +12,19 @@ _COLUMNS = {
     ">blocking %": ("blocking", 100),
     ">change": ("blocking_diff", 100),
     ">success %": ("success_rate", 100),
-    ">crankbacks/100 calls": ("crankbacks_per_call", 100),
+    ">crankbacks\n/100 calls": ("crankbacks_per_call", 100),
     ">adverts/s": ("adverts_per_second", 1),
 }
 
 
 def sweep(rows: list[Row]) -> None:
+    from rich.markup import escape  # an agent must not load rich
+
+    # A key may hold brackets, and is folded to spare the width.
+    keys = [escape(".\n".join(key.rsplit(".", 1))) for key in rows[0]["settings"]]
     columns = {header: how for header, how in _COLUMNS.items() if any(row.get(how[0]) is not None for row in rows)}
     table(
-        (*rows[0]["settings"], ">seeds", *columns),
+        (*keys, ">seeds", *columns),
         ((*row["settings"].values(), row["seeds"], *(_cell(row, *how) for how in columns.values())) for row in rows),
     )
     say()
@@ -40,7 +44,16 @@ def whatif(rows: list[Row]) -> None:
     )
     say(f"Each failure comes then, with {count(round(first['in_progress']), 'call')} in progress, and lasts.\n")
     table(
-        ("failure", ">blocking %", ">change", ">collateral %", ">rerouted", ">dropped", ">collateral", "cuts off"),
+        (
+            "failure",
+            ">blocking %",
+            ">change",
+            ">collateral\nblocking %",
+            ">rerouted",
+            ">dropped",
+            ">collateral\ndropped",
+            "cuts off",
+        ),
         map(_failure, rows),
     )
     say()

@@ -10,7 +10,10 @@ import pytest
 from agentd import api
 from tests.sweeps.labs import WITH_MOODY
 
-pytestmark = pytest.mark.usefixtures("shared_pool", "no_figures")
+pytestmark = [
+    pytest.mark.usefixtures("shared_pool", "no_figures"),
+    pytest.mark.filterwarnings("ignore:the run is too short"),
+]
 
 SWEEP = {"lab": "link.yaml", "vary": ["traffic.load=0.3,0.5"], "settings": WITH_MOODY, "seeds": 1, "out": "out"}
 

@@ -93,3 +93,10 @@ def test_replayed_calls_and_demands_are_paired_too(traffic):
     plan = Plan("link.yaml", ["plugins.path=static,exact"], settings=[f"traffic={traffic}"])
     assert plan.traffic_keys == []
     assert any("every seed replays the same calls" in warning for warning in plan.warnings) == ("replay" in traffic)
+
+
+def test_a_warning_is_given_once_and_names_the_combination_unless_it_is_of_all():
+    [some] = Plan("link.yaml", ["traffic.calls=500,20,30"]).warnings
+    [every] = Plan("link.yaml", ["traffic.calls=20,30"]).warnings
+    assert every.startswith("the run is too short")
+    assert some == f"{every} (with traffic.calls=20)"

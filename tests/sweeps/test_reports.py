@@ -13,6 +13,8 @@ import pandas as pd
 import pytest
 
 from agentd import api
+from agentd.cli import describe_sweeps
+from agentd.model.intervals import format_interval
 from agentd.network.lab import Lab
 from agentd.study.report.arrangement import scale_of
 from agentd.study.report.sweep_figures import SweepFigures
@@ -45,6 +47,7 @@ def words_of(svg):
     return " ".join(text.text for text in ElementTree.parse(svg).findall(".//{*}text"))
 
 
+@pytest.mark.filterwarnings("ignore:the run is too short")
 def test_a_sweep_writes_one_whole_page_in_which_labels_stay_text(shared_pool):
     vary = {"name": [f"'{name}'" for name in AWKWARD], "traffic.load": [0.8, 0.4]}
     rows = api.sweep("ring.yaml", vary, settings=["traffic.calls=60"], seeds=2, seed=11, out="out")
@@ -105,6 +108,14 @@ def test_an_event_is_named_in_words(event, words):
     assert Timeline(Lab("link.yaml", [f"events=[{{at: 1s, {event}}}]"])).events == {1_000_000: [words]}
 
 
+def test_the_table_on_the_terminal_keeps_a_keys_brackets(shared_pool, capsys):
+    rows = api.sweep("link.yaml", ["nodes[any].priority=1,2"], seeds=2)
+    describe_sweeps.sweep(rows)
+    text = capsys.readouterr().out
+    assert "nodes[any]" in text
+    assert text.count(format_interval(rows[0]["blocking"], rows[0]["blocking_ci"], 100)) == 2
+
+
 def test_no_cell_of_a_csv_is_a_formula():
     cells = ["=1+1", "+A1", "-A1", "@SUM(1)", "\t=1", " =1", "a\r=1", "-1.5", -1.5, None]
     [header], *rows = csv.reader(to_csv([{"=key": cell} for cell in cells]).decode().splitlines(keepends=True)[:7])
@@ -112,6 +123,7 @@ def test_no_cell_of_a_csv_is_a_formula():
     assert to_csv([{"k": cell} for cell in cells[6:]]) == b'k\r\n"a\r=1"\r\n-1.5\r\n-1.5\r\n""\r\n'
 
 
+@pytest.mark.long
 def test_the_report_of_one_run_changes_nothing_and_follows_each_event():
     events = "events=[{at: 10s, link_down: [A, B]}, {at: 20.3s, link_up: [A, B]}, {at: 1h, node_down: A}]"
     settings = [events, "traffic.warmup=0", "traffic.flows[0].holding=5s"]

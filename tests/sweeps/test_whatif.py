@@ -8,7 +8,7 @@ import pytest
 from agentd import api
 from agentd.cli import describe_sweeps
 
-pytestmark = pytest.mark.usefixtures("shared_pool")
+pytestmark = [pytest.mark.usefixtures("shared_pool"), pytest.mark.filterwarnings("ignore:the traffic is too light")]
 
 # A triangle with a tail, and so much room that a call blocks only if no path is left.
 KITE = {

@@ -148,6 +148,7 @@ def test_a_packed_lab_needs_none_of_its_files_wherever_they_were(folder, monkeyp
         (nx.cycle_graph("ABC"), ("traffic.calls=50",)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the run is too short")
 def test_a_packed_lab_has_its_network_demands_and_calls(folder, monkeypatch, lab, settings):
     (data := folder / "data").mkdir()
     (data / "net.csv").write_text("from,to,capacity\nA,B,10Mbps\nB,C,5Mbps\n")

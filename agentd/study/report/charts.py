@@ -47,7 +47,9 @@ def line_chart(
                 axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
                 axis.set_minor_formatter(NullFormatter())
         if not log_y and all(mean >= 0 for one in series for mean in _with_errors(one.y)[0]):
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.04 * axes.get_ylim()[1])
+            for handle in handles:
+                handle.set_clip_on(False)  # or a marker at 0 would be cut in half
         elif not log_y:
             axes.axhline(0, color=INK, linewidth=0.8)
         add_legend(figure, handles, [one.label for one in series])

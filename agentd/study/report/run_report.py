@@ -55,7 +55,8 @@ def run_files(lab: Lab, settings: Sequence[str], result: Result, timeline: Timel
         lab_section(lab, ""),
     ]
     series = [(None, timeline.whole_run()), *((seconds(at), steps) for at, steps in around.items())]
-    facts = {"set": "\n".join(settings), "seed": str(lab.seed), "warnings": "\n".join(lab.warnings())}
+    warnings = "\n".join([*lab.warnings(), *lab.run_warnings()])
+    facts = {"set": "\n".join(settings), "seed": str(lab.seed), "warnings": warnings}
     return {
         **publish(f"Simulation of {lab.name}", facts, sections),
         "result.json": f"{json.dumps(result, indent=2)}\n".encode(),

@@ -1,5 +1,6 @@
 """The runs of a sweep, checked before any of them starts."""
 
+import re
 from collections.abc import Iterable, Sequence
 from math import prod
 from pathlib import Path
@@ -39,8 +40,13 @@ class Plan:
         self.points = cross(self.axes)
         self.files: set[Path] = set()
         """All that any run reads, with the code of its plugins."""
-        self.warnings: list[str] = []
+        self._warned: dict[str, list[tuple[str, Point]]] = {}
         traffics = [self._check(point) for point in self.points]
+        self.warnings = [
+            alike[0][0] + (f" (with {describe(alike[0][1])})" if len(alike) < len(self.points) else "")
+            for alike in self._warned.values()
+        ]
+        """Those that differ only in their figures are given once."""
         self.traffic_keys = [axis.key for axis in self.axes if self._changes(axis.key, traffics)]
         """The varied keys that change which calls are offered."""
         if len(self.seeds) > 1 and any(traffic.replayed for traffic in traffics):
@@ -64,10 +70,10 @@ class Plan:
             if lab.file.topology.generate is not None:  # each seed may have links of its own
                 for seed in self.seeds[1:]:
                     self.lab(point, seed)
-            traffic = lab.traffic
-            self.warnings += [warning for warning in lab.warnings() if warning not in self.warnings]
+            for warning in (*lab.warnings(), *lab.run_warnings()):
+                self._warned.setdefault(re.sub(r"[0-9.]+\w*", "", warning), []).append((warning, point))
             self.files.update(sources_of(lab))
-            return traffic
+            return lab.traffic
         except InputError as error:
             raise InputError(_blame(str(error), point)) from None
 
