@@ -11,14 +11,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 
-def read_or_refuse(path: Path, data: bytes) -> bool:
+def read_or_refuse(path: Path, data: bytes, whole_lab: bool = True) -> bool:
     """Reads the data in the role of the sample that has the path's name. False if it is refused."""
     from agentd.config.errors import InputError
-    from tests.importers.reading import lab_of
+    from tests.importers.reading import lab_of, read_alone
 
     path.write_bytes(data)
     try:
-        lab_of(path, *(["topology.groups=file"] if len(data) % 8 == 0 else [])).warnings()
+        read_alone(path)
+        if whole_lab:
+            lab_of(path, *(["topology.groups=file"] if len(data) % 3 == 0 else [])).warnings()
     except InputError:
         return False
     return True
@@ -38,8 +40,9 @@ def main() -> None:
             (corpus / name).write_bytes(bytes([index]) + (SAMPLES / name).read_bytes())
 
         def try_one(data: bytes) -> None:
+            # Making a lab of what was read takes ten times as long as reading it.
             if data:
-                read_or_refuse(Path(scratch, names[data[0] % len(names)]), data[1:])
+                read_or_refuse(Path(scratch, names[data[0] % len(names)]), data[1:], whole_lab=sum(data) % 16 == 0)
 
         atheris.Setup([sys.argv[0], str(corpus), *(word for word in sys.argv[1:] if word not in NAMES)], try_one)
         atheris.Fuzz()

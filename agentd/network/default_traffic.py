@@ -40,7 +40,7 @@ def _widths(topology: Topology) -> tuple[int, int]:
     """The median capacity, and the widest path that nearly all pairs have."""
     typical = median_low(config.capacity for _, config in topology.directions())
     wanted = SERVED * sum(comb(size, 2) for size in Counter(topology.pieces.values()).values())
-    joined = nx.utils.UnionFind()
+    joined: nx.utils.UnionFind[Name] = nx.utils.UnionFind()
     sizes = dict.fromkeys(topology.nodes, 1)
     widths = ((min(link.forward.capacity, link.reverse.capacity), link.ends) for link in topology.links)
     for width, (one, other) in sorted(widths, reverse=True):

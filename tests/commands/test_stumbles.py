@@ -1,7 +1,6 @@
 """Things that a newcomer is likely to try."""
 
 import pytest
-import yaml
 
 from agentd import api
 from agentd.network.lab import Lab
@@ -21,7 +20,7 @@ def test_a_plugins_options_take_short_names_and_only_where_they_mean_nodes(tmp_p
     path = [Lab(lab).topology.node(name) for name in "012"]
     assert api.trace(lab, "0", "2", "1Mbps")["path"] == path
     api.check(lab, export=tmp_path / "full.yaml")
-    (route,) = yaml.safe_load((tmp_path / "full.yaml").read_text())["plugins"]["proportioning"]["routes"]
+    (route,) = Lab(tmp_path / "full.yaml").selections[path[0]].written["proportioning"]["routes"]
     assert (route["path"], route["links"]) == (path, ["0", "0"])
     assert api.trace(tmp_path / "full.yaml", path[0], path[2], "1Mbps")["path"] == path
 

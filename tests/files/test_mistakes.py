@@ -89,7 +89,12 @@ def test_in_a_lab_file(tmp_path, added, place, cure):
 
 @pytest.mark.parametrize(
     ("text", "cure"),
-    [("", "is empty"), ("a,b\n1,2\n", "not a lab file"), ("topology: x/y", "`import:`"), (AGENT, "agentd run")],
+    [
+        ("", "is empty"),
+        ("Dear all,\nhere it is\n", "not a lab file"),
+        ("topology: x/y", "`import:`"),
+        (AGENT, "agentd run"),
+    ],
 )
 def test_a_file_that_is_no_lab(tmp_path, text, cure):
     message = refusal(read, tmp_path, text)

@@ -104,5 +104,5 @@ def _opposites(
     if pairing is Pairing.IF_ALL and paired < len(partners):
         return {index: index for index in range(len(records))}
     source.note_count(paired, "link", "made of two records, one for each direction")
-    source.note_count(len(partners) - paired, "link", "listed one way only, and taken to run both ways")
+    source.note_count(len(partners) - paired, "link", "listed once, and taken to run both ways")
     return partners

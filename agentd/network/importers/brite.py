@@ -9,7 +9,7 @@ _COLUMNS = {"nodes": "id x y in-degree out-degree AS", "edges": "id from to leng
 
 
 def read_brite(source: Source) -> Parsed:
-    parsed = Parsed("a BRITE topology", units={"capacity": "Mbps", "delay": "ms"})
+    parsed = Parsed("a BRITE topology", Pairing.IF_ALL, units={"capacity": "Mbps", "delay": "ms"})
     section = ""
     promised: dict[str, tuple[int, int]] = {}
     for line, text in source.lines():

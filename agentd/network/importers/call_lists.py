@@ -1,6 +1,5 @@
 """A list of calls in CSV, such as `--calls` writes. Bare numbers are in seconds and bit/s."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from agentd.model.qos import bounds_of
@@ -60,7 +59,7 @@ def _column(source: Source, table: Table, role: str, name: str) -> list[int | No
     return [None if amount is None else round(amount) for amount in amounts]
 
 
-def _times(source: Source, table: Table, name: str) -> Sequence[int | None]:
+def _times(source: Source, table: Table, name: str) -> list[int | None]:
     """Dates, and seconds since 1970, count from the earliest."""
     at = table.names.index(name)
     first = table.rows[0].cell(at)

@@ -7,12 +7,18 @@ from agentd.model.names import quoted
 from agentd.network.importers.records import Parsed, Source
 
 _OUTSIDE = ("host", "mgmt-net", "macvlan", "vxlan", "vxlan-stitch", "dummy")
+_LAB_KEYS = {"import", "generate", "traffic", "plugins", "events"}
 
 
 def is_containerlab(data: Any) -> bool:
-    """A lab file has `topology.links[].endpoints` too, but no `topology.nodes` with a mapping beneath."""
+    """By `topology.nodes`, unless it is plainly a lab file with its `nodes` in the wrong place."""
     topology = data.get("topology") if isinstance(data, dict) else None
-    return isinstance(topology, dict) and isinstance(topology.get("nodes"), dict)
+    if not isinstance(topology, dict) or not isinstance(topology.get("nodes"), dict):
+        return False
+    links = topology["links"] if isinstance(topology.get("links"), list) else []
+    ends = [link["endpoints"] for link in links if isinstance(link, dict) and isinstance(link.get("endpoints"), list)]
+    no_interfaces = bool(ends) and all(isinstance(end, str) and ":" not in end for both in ends for end in both)
+    return not no_interfaces and _LAB_KEYS.isdisjoint([*data, *topology])
 
 
 def read_containerlab(source: Source, document: Document) -> Parsed:
@@ -24,7 +30,7 @@ def read_containerlab(source: Source, document: Document) -> Parsed:
     outside = 0
     for index, link in enumerate(links):
         where = ("topology", "links", index)
-        if isinstance(link, dict) and "endpoint" in link:
+        if isinstance(link, dict) and ("endpoint" in link or link.get("type") in _OUTSIDE):
             outside += 1
             continue
         endpoints = link.get("endpoints") if isinstance(link, dict) else None

@@ -49,7 +49,7 @@ def _read_json_network(source: Source) -> Parsed:
 
 _MARKS: list[tuple[str, Reader]] = [
     (r"\A\s*<[?!a-z]", read_xml_network),
-    (r'(?s)\A\s*\{\s*"(?!.*"topology"\s*:\s*\{)', _read_json_network),
+    (r'\A\s*(//.*\s*)?(\[\s*)?\{\s*"(?![\s\S]*"topology"\s*:\s*\{)', _read_json_network),
     (r"^\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", read_sndlib_native),
     (r"^[ \t]*Topology:[ \t]*\([ \t]*[0-9]+ Nodes|^Nodes:[ \t]*\([ \t]*[0-9]+", read_brite),
     (r"^[ \t]*(NODES|DEMANDS)[ \t]+[0-9]+\s*\n\s*label\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n", read_repetita),
@@ -63,7 +63,7 @@ def reader_for(source: Source) -> Reader:
     head = source.text[:HEAD]
     for mark, reader in _MARKS:
         if re.search(mark, head, re.IGNORECASE | re.MULTILINE):
-            is_lab = reader is _read_json_network and not re.search(r'"(nodes|links|edges)"\s*:', source.text)
+            is_lab = reader is _read_json_network and not re.search(r'"(nodes|links|edges|source)"\s*:', source.text)
             return read_yaml_network if is_lab else reader
     lines = [text for _, text in islice(source.lines(), 50)]
     if re.search(r"(?m)^\W{0,9}topology\W?:\s*([{&#].*)?$", head) or 2 * sum(map(_is_yaml, lines)) >= len(lines):

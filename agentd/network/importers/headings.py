@@ -18,13 +18,16 @@ LINK_ROLES = {
     "cost": "cost metric weight igp",
     "length": "distance length dist len",
 }
-_BANDWIDTH_UNIT = r"[kmgt]?i?(?:bps|b[/_]s(?:ec)?|(?:bit|byte)s?(?:[/_p]?s(?:ec)?)?)|[kmgt]b"
+_BANDWIDTH_UNIT = (
+    r"[kmgt]?i?(?:bps|b[/_]s(?:ec)?|(?:bit|byte)s?(?:[/_p]?s(?:ec)?)?)|[kmgt]b|(?:kilo|mega|giga|tera)bits?(?:/s)?"
+)
 _UNIT = rf"{_BANDWIDTH_UNIT}|[numµμ]s(?:ecs?)?|(?:nano|micro|milli)?sec(?:ond)?s?|km|miles?|met(?:er|re)s"
 _SHORT_UNIT = rf"{_UNIT}|mi|[kmgts]"
 _WITH_UNIT = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(.*?)\s*[(\[{{]\s*(?:in\s+)?({_SHORT_UNIT})\s*[)\]}}]",
+        r"(.*?(?:time|holding|duration|arrival|start))[\s_(\[]+(?:in\s+)?(min(?:utes)?|h|hours)[)\]]?",
         rf"()({_UNIT})",
         rf"(.+?)[\s_,/.-]+(?:in[\s_]+)?({_SHORT_UNIT})",
         rf"(.*?(?:capacity|bandwidth|bw|speed|rate|delay|latency|jitter|distance|dist|length|time))(?:in)?({_UNIT})",
@@ -77,7 +80,7 @@ def by_role(names: Iterable[str], roles: Roles, loosely: bool = False) -> dict[s
             for rank, word in enumerate(known.split()):
                 if word == whole or (loosely and word in words and own):
                     candidates.append((word != whole, rank, order, role, name))
-        if loosely and not words and unit and (implied := role_of_unit(unit)) in roles:
+        if loosely and not words and unit and (implied := role_of_unit(unit) or "") in roles:
             candidates.append((True, 99, order, implied, name))
     chosen: dict[str, str] = {}
     for *_, role, name in sorted(candidates):

@@ -8,7 +8,7 @@ from agentd.model.units import MAX_COST
 from agentd.network.imported import Point
 from agentd.network.importers.headings import LINK_ROLES, by_role, chosen_column, heading
 from agentd.network.importers.naming import Nodes
-from agentd.network.importers.quantities import KINDS, Column, describe_unit, is_absent
+from agentd.network.importers.quantities import KINDS, Column, describe_unit, is_absent, is_quantity
 from agentd.network.importers.records import Parsed, Record, Source, counted, listed
 
 MICROSECONDS_PER_KM = 5
@@ -36,7 +36,11 @@ class LinkValues:
             if source.columns.get(role, "none").lower() != "none"
         }
         free = [name for name in filled if name not in chosen.values()]
-        found = by_role(free, {role: LINK_ROLES[role] for role in LINK_ROLES if role not in source.columns}, True)
+        open_roles = {role: words for role, words in LINK_ROLES.items() if role not in source.columns}
+        # `Cost centre` has a word in common with a cost, but no numbers.
+        numeric = {key for record in records[:1000] for key, cell in record.values.items() if is_quantity(cell)}
+        exact = by_role(free, open_roles).values()
+        found = by_role([name for name in free if name in numeric or name in exact], open_roles, loosely=True)
         self._names = {role: name for role in LINK_ROLES if (name := (chosen | found).get(role)) is not None}
         self._endings = {role: self._read(role, name, parsed.units.get(role)) for role, name in self._names.items()}
         self._unused = [name for name in free if name not in found.values() and name not in _BOOKKEEPING]
@@ -44,7 +48,8 @@ class LinkValues:
     def _read(self, role: str, name: str, formats_unit: str | None) -> str:
         unit = self._source.units.get(role) or heading(name).unit or formats_unit
         cells = [record.values.get(name, "") for record in self._records]
-        column = Column(self._source, name, KINDS.get(role, "number"), cells, unit if role in KINDS else None)
+        cure = f", leave it empty, or skip the column with `topology.columns.{role}: none`"
+        column = Column(self._source, name, KINDS.get(role, "number"), cells, unit if role in KINDS else None, cure)
         amounts = [column.read(cell, record.place) for cell, record in zip(cells, self._records, strict=True)]
         ending = describe_unit(column, unit, f"topology.units.{role}")
         if role == "length":

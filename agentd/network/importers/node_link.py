@@ -14,11 +14,18 @@ from agentd.network.importers.records import Pairing, Parsed, Record, Source
 def load_json(source: Source) -> Any:
     """Numbers stay as they were typed."""
     try:
-        return json.loads(source.text, parse_int=str, parse_float=str, parse_constant=str, strict=False)
+        return json.loads(source.text, parse_int=str, parse_float=_whole_if_so, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:
-        raise source.error(error.lineno, f"not valid JSON ({error.msg}); check the commas and brackets") from None
+        raise source.error(
+            error.lineno, f"not valid JSON ({error.msg}); check its commas, and have no comments"
+        ) from None
     except RecursionError:
         raise source.error(1, "nested too deeply; check the brackets") from None
+
+
+def _whole_if_so(number: str) -> str:
+    """The id 7.0 is the id 7."""
+    return number.removesuffix(".0")
 
 
 def read_graph(source: Source, graph: "nx.Graph[Any]") -> Parsed:
@@ -32,6 +39,7 @@ def read_graph(source: Source, graph: "nx.Graph[Any]") -> Parsed:
 
 
 def read_node_link(source: Source, data: Any) -> Parsed:
+    data = {"links": data} if isinstance(data, list) else data
     key = next((key for key in ("links", "edges") if isinstance(data, dict) and data.get(key)), None)
     if key is None:
         raise source.error(1, 'this JSON has no links; node-link JSON has a list of "nodes" and one of "links"')
@@ -78,7 +86,9 @@ def _resolve_positions(source: Source, parsed: Parsed) -> None:
     ends = {end for link in parsed.links for end in link[:2]}
     by_position = {str(index): key for index, key in enumerate(parsed.nodes)}
     if not ends <= parsed.nodes.keys() and ends <= by_position.keys():
-        parsed.links = [Record(by_position[one], by_position[other], *rest) for one, other, *rest in parsed.links]  # type: ignore[arg-type]
+        parsed.links = [
+            link._replace(source=by_position[link.source], target=by_position[link.target]) for link in parsed.links
+        ]
         source.notes.append("links' ends taken as positions in the list of nodes, from 0")
 
 
@@ -106,7 +116,7 @@ def _key(value: Any) -> str | None:
 
 def _attributes(given: Mapping[Any, Any]) -> dict[str, str]:
     values = {str(key): str(value).strip() for key, value in given.items() if isinstance(value, str | Number)}
-    position = given.get("pos")
+    position = given.get("pos", ())
     if hasattr(position, "__len__") and not isinstance(position, str | Mapping) and len(position) == 2:
         values |= {axis: _key(value) or "" for axis, value in zip("xy", position, strict=True)}
     return values

@@ -3,6 +3,7 @@
 from agentd.model.names import Name, quoted
 from agentd.network.imported import Imported
 from agentd.network.importers.records import Place, Source
+from agentd.network.importers.table import tidied
 from agentd.network.topology import Topology
 
 
@@ -14,7 +15,7 @@ class NodeNames:
         self._names = {name: topology.node(name) for name in (*topology.nodes, *topology.aliases)}
         self._labels: dict[str, list[Name]] = {}
         for name, label in imported.labels.items():
-            self._labels.setdefault(label, []).append(topology.node(name))
+            self._labels.setdefault(tidied(label), []).append(topology.node(name))
         self._keys = {key: topology.node(name) for key, name in imported.keys.items()}
         self._folded = {label.lower(): nodes[0] for label, nodes in self._labels.items() if len(nodes) == 1}
         self._folded |= {name.lower(): node for name, node in self._names.items()}
@@ -23,6 +24,8 @@ class NodeNames:
         return text in self._keys or text in self._labels or text.removeprefix("'").lower() in self._folded
 
     def node(self, source: Source, place: Place, text: str, by_position: bool = False) -> Name:
+        if not text:
+            raise source.error(place, "a node is missing; fill in both ends, or start the line with # to skip it")
         if by_position:
             if not text.isdecimal() or len(text) > 9 or int(text) >= len(self.in_order):
                 last = len(self.in_order) - 1

@@ -29,13 +29,13 @@ def read_pyntm(source: Source) -> Parsed:
 
 
 def _tables(source: Source) -> dict[str, list[Row]]:
-    header = re.search(r"(?i)INTERFACES_TABLE.*\n[\s,;]*(.*)", source.text)
+    header = re.search(r'(?i)INTERFACES_TABLE.*\n[\s,;"]*(.*)', source.text)
     separator = next((mark for mark in "\t;," if header and mark in header[1]), " ")
     tables: dict[str, list[Row]] = {}
     rows: list[Row] = []
     for line, cells in split_rows(source, separator):
-        if len(cells) == 1 and cells[0].upper().endswith("_TABLE"):
-            rows = tables.setdefault(cells[0].upper(), [])
+        if (name := "".join(cells).rstrip(",;").upper()).endswith("_TABLE") and len(cells) == 1:
+            rows = tables.setdefault(name, [])
         elif not cells[0].startswith("#"):
             # pyNTM itself splits at any white space, so its files mix tabs and spaces.
             mixed = separator == "\t" and (not rows or len(cells) < min(len(rows[0].cells), 5))

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them, in bit/s, microseconds and km."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from statistics import median_low
@@ -44,6 +45,7 @@ def scale_of(kind: str, unit: str) -> float:
     if kind == "bandwidth":
         if plain in _LINE_RATES:
             return _LINE_RATES[plain]
+        unit = re.sub(r"(?i)^(k(?=ilo)|m(?=ega)|g(?=iga)|t(?=era))...", r"\1", unit)
         unit = re.sub(r"(?i)(?<=bit)s?[_p]?s(ec)?$|(?<=b)_s$", "/s", unit)
         try:
             return parse_bandwidth(f"1{unit}ps" if unit.endswith("b") else f"1{unit}")
@@ -72,6 +74,10 @@ def unit_in(cell: str) -> str | None:
     return found[3] if found and not re.search("[0-9]", found[3]) else None
 
 
+def is_quantity(cell: str) -> bool:
+    return unit_in(cell) is not None or line_rate(cell[:30]) is not None
+
+
 def is_absent(cell: str) -> bool:
     return cell.lower() in _ABSENT
 
@@ -79,10 +85,14 @@ def is_absent(cell: str) -> bool:
 class Column:
     """One quantity's cells. Together they may tell what a comma means, and what their unit is."""
 
-    def __init__(self, source: Source, name: str, kind: str, cells: Iterable[str], unit: str | None) -> None:
+    def __init__(
+        self, source: Source, name: str, kind: str, cells: Iterable[str], unit: str | None, cure: str = ""
+    ) -> None:
+        """`cure` ends the message about a cell that is no number."""
         self._source = source
         self._name = name
         self._kind = kind
+        self._cure = cure
         cells = list(cells)
         found = {cell: match for cell in set(cells) if (match := _NUMBER.fullmatch(cell[:100]))}
         numbers = [match[1] for match in found.values()]
@@ -104,6 +114,7 @@ class Column:
         return self._known[cell]
 
     def _amount(self, cell: str) -> float | None:
+        cell = unicodedata.normalize("NFKC", cell[:100])
         if is_absent(cell):
             return None
         if self._kind == "bandwidth" and (rate := line_rate(cell)):
@@ -111,10 +122,10 @@ class Column:
         found = _NUMBER.fullmatch(cell) if len(cell) < 100 else None
         number = self._number(found[1]) if found and not re.search("[0-9]", found[3]) else ""
         if not found or not re.fullmatch(r"[-+]?[0-9]*\.?[0-9]*", number or "?"):
-            raise ValueError(f"that is not a {self._kind}; write it like {_EXAMPLES[self._kind]}, or leave it empty")
+            raise ValueError(f"that is not a {self._kind}; write it like {_EXAMPLES[self._kind]}{self._cure}")
         amount = float(number + (found[2] or "")) * scale_of(self._kind, found[3] or self.unit)
         if amount < 0:
-            raise ValueError("it cannot be negative; leave it empty if it is not known")
+            raise ValueError(f"it cannot be negative; mend it{self._cure}")
         if amount > _MOST[self._kind]:
             raise ValueError(f"that is too large{f' in {found[3] or self.unit}' * bool(self.unit)}; check it")
         return amount

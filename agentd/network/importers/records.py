@@ -30,7 +30,8 @@ class Source:
     """Some number in the file has one."""
 
     def __post_init__(self) -> None:
-        self.text = self.text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+        text = self.text.replace("\r\n", "\n").replace("\r", "\n")
+        self.text = text.lstrip("\ufeff").rstrip("\0\x1a")
 
     @classmethod
     def read(cls, path: Path) -> "Source":

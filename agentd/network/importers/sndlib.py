@@ -20,7 +20,7 @@ _FORMS = {
 class _Network:
     def __init__(self, source: Source, format: str) -> None:
         self._source = source
-        self.parsed = Parsed(format, Pairing.IF_ALL)
+        self.parsed = Parsed(format, Pairing.ALWAYS)
         self._modules: Counter[bool] = Counter()
 
     def set_unit(self, text: str) -> None:

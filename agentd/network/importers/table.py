@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
+from agentd.network.importers.headings import role_of_unit
 from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, unit_in
 from agentd.network.importers.records import Source
 
@@ -14,6 +16,7 @@ SEPARATORS = "\t;|, "
 """A space stands for any run of white space."""
 SAMPLE = 60
 """Rows in which the separator and the header are looked for."""
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 
 
 class Row(NamedTuple):
@@ -26,7 +29,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith(("#", "% ", "//"))
+        return self.cells[0].startswith(("#", "% ", "//")) and not _SPREADSHEET_ERROR.fullmatch(self.cells[0])
 
     @property
     def is_title(self) -> bool:
@@ -65,8 +68,14 @@ def read_table(source: Source, is_header: IsHeader) -> Table:
         at = first
     header = None if at is None else Row(rows[at].line, _uncommented(rows[at]))
     below = rows[first if at is None else at + 1 :]
+    if header:
+        header, below = _with_units(header, below)
     kept = [row for row in below if not (row.is_comment or _is_total(row) or (header and row.cells == header.cells))]
-    source.note_count(len(rows) - len(kept) - bool(header), "line", f"of {source.path.name} skipped: not data")
+    source.note_count(
+        len(rows[: first if at is None else at]) + len(below) - len(kept),
+        "line",
+        f"of {source.path.name} skipped: not data",
+    )
     for row in kept:
         if header and len(row.cells) > len(header.cells) and separator == ",":
             _refuse_split_number(source, header, row)
@@ -74,12 +83,30 @@ def read_table(source: Source, is_header: IsHeader) -> Table:
     return Table(header, kept, separator)
 
 
+def tidied(text: str) -> str:
+    """What looks alike is alike: an accent typed in two parts, a space that does not break."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ").replace("\u200b", "")
+    return text.strip()
+
+
+def _with_units(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:
+    """The row beneath the header may have the columns' units."""
+    units = [cell.strip("()[] ") for cell in below[0].cells] if below else []
+    if not any(len(unit) > 1 and role_of_unit(unit) for unit in units) or any(map(str.isdigit, "".join(units))):
+        return header, below
+    if sum(bool(unit) and not role_of_unit(unit) and not is_absent(unit) for unit in units) > 1:
+        return header, below
+    pairs = zip_longest(header.cells, units[: len(header.cells)], fillvalue="")
+    return Row(header.line, [f"{name} ({unit})" if role_of_unit(unit) else name for name, unit in pairs]), below[1:]
+
+
 def split_rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
     for line, cells in _split(source, separator, strict):
-        cells = [cell.replace("\u200b", "").strip() for cell in cells]
+        cells = list(map(tidied, cells))
         while cells and not cells[-1]:
             cells.pop()
-        is_rule = all(re.fullmatch(r"[-=:+]{3,}|", cell) for cell in cells)
+        is_rule = all(re.fullmatch(r"[-=:+]{3,}|```\w*|", cell) for cell in cells)
         if not is_rule and not (line == 1 and cells[0].lower().startswith("sep=")):
             yield Row(line, cells)
 
@@ -113,7 +140,7 @@ def _separator(source: Source, is_header: IsHeader) -> tuple[str, bool]:
     """And whether it shows a header."""
 
     def merit(separator: str) -> tuple[bool, bool]:
-        rows = list(islice(split_rows(source, separator, strict=False), SAMPLE))
+        rows = _unindented(list(islice(split_rows(source, separator, strict=False), SAMPLE)))
         splits = [len(row.cells) > 1 for row in rows if not row.is_comment]
         from_first = splits[splits.index(True) :] if True in splits else []
         fits = sum(from_first) >= max(0.7 * len(from_first), min(2, len(splits)), 1)

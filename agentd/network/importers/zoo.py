@@ -18,18 +18,19 @@ def with_zoo_speeds(source: Source, parsed: Parsed) -> Parsed:
     if not any(key in link.values for link in parsed.links for key in (RAW, "LinkSpeedUnits", "LinkLabel")):
         return parsed
     parsed.format = f"Topology Zoo {parsed.format}"
+    if source.columns.get("capacity", RAW) != RAW:
+        return parsed
     from_labels = 0
     for index, link in enumerate(parsed.links):
         values = {key: text for key, text in link.values.items() if not key.startswith("LinkSpeed")}
         if stated := _stated(link.values):
             values[RAW] = stated
-        elif "capacity" not in source.columns and (speed := _speed_in(link.values.get("LinkLabel", ""))):
+        elif speed := _speed_in(link.values.get("LinkLabel", "")):
             values[RAW] = f"{speed:.0f}"
             from_labels += 1
         parsed.links[index] = link._replace(values=values)
-    if "capacity" not in source.columns and any(RAW in link.values for link in parsed.links):
+    if any(RAW in link.values for link in parsed.links):
         source.columns = {**source.columns, "capacity": RAW}
-    if source.columns.get("capacity") == RAW:
         parsed.units["capacity"] = "bps"
     source.note_count(from_labels, "link", "had a speed only in the text of 'LinkLabel', and it was taken from there")
     return parsed

@@ -1,0 +1,92 @@
+"""Time and memory to read a topology file of 5,000 links and one of 50,000, beside networkx's reader."""
+
+import gc
+import json
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import networkx as nx
+
+from agentd.network.lab import Lab
+
+SIZES = (5_000, 50_000)
+
+
+def rows(graph: nx.Graph, form: str, both_ways: bool = False) -> str:
+    edges = graph.to_directed().edges(data=True) if both_ways else graph.edges(data=True)
+    return "".join(form.format(n=n, a=a, b=b, **values) + "\n" for n, (a, b, values) in enumerate(edges))
+
+
+def nodes(graph: nx.Graph, form: str) -> str:
+    return "".join(form.format(node) + "\n" for node in graph)
+
+
+FORMATS: dict[str, Callable[[nx.Graph], str]] = {
+    "csv": lambda graph: "from,to,capacity,delay\n" + rows(graph, "{a},{b},{capacity},{delay}"),
+    "graphml": lambda graph: "\n".join(nx.generate_graphml(graph)),
+    "gml": lambda graph: "\n".join(nx.generate_gml(graph)),
+    "json": lambda graph: json.dumps(nx.node_link_data(graph, edges="edges")),
+    "sndlib": lambda graph: (
+        f"NODES (\n{nodes(graph, '{}')})\nLINKS (\n{rows(graph, 'L{n} ( {a} {b} ) {capacity} 0 0 0 ( )')})\n"
+    ),
+    "containerlab": lambda graph: (
+        f"topology:\n nodes:\n{nodes(graph, '  {}:')} links:\n{rows(graph, '  - endpoints: [{a}:e{n}, {b}:e{n}]')}"
+    ),
+    "rocketfuel": lambda graph: rows(graph, "City,+X{a} City,+X{b} {delay}", both_ways=True),
+    "repetita": lambda graph: (
+        f"NODES {len(graph)}\n{nodes(graph, 'n{} 1 1')}EDGES {2 * graph.size()}\n"
+        + rows(graph, "e{n} {a} {b} 1 {capacity} {delay}", both_ways=True)
+    ),
+    "brite": lambda graph: (
+        f"Nodes: ( {len(graph)} )\n{nodes(graph, '{} 1 1')}Edges:\n{rows(graph, '{n} {a} {b} 1 {delay} {capacity}')}"
+    ),
+    "pyntm": lambda graph: (
+        "INTERFACES_TABLE\nnode_object_name,remote_node_object_name,name,cost,capacity\n"
+        + rows(graph, "{a},{b},i{n},1,{capacity}", both_ways=True)
+    ),
+}
+
+
+def network(links: int) -> nx.Graph:
+    graph = nx.gnm_random_graph(links // 4, links, seed=0)
+    for number, (_, _, values) in enumerate(graph.edges(data=True)):
+        values.update(capacity=100 + number % 900, delay=(1 + number % 300) / 10)
+    return graph
+
+
+def cost(read: Callable[[], object]) -> tuple[float, float]:
+    """CPU seconds, and the peak in MiB. Tracing is slow, so it has a run of its own."""
+    gc.collect()
+    start = time.process_time()
+    read()
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    read()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 2**20
+
+
+def report(name: str, small: tuple[float, float], large: tuple[float, float]) -> None:
+    cells = (f"{one:>9.2f}{other:>9.2f}{other / one:>7.1f}" for one, other in zip(small, large, strict=True))
+    print(f"{name:<20}{''.join(cells)}", flush=True)
+
+
+def main() -> None:
+    graphs = list(map(network, SIZES))
+    Lab(graphs[0])  # imports the plugins
+    print(f"{'':<20}{'CPU seconds':>25}{'MiB at the peak':>25}")
+    print(f"{'format':<20}" + f"{SIZES[0]:>9,}{SIZES[1]:>9,}{'ratio':>7}" * 2)
+    with TemporaryDirectory() as folder:
+        paths = [Path(folder, f"latencies-{size}") for size in SIZES]
+        for name, written in FORMATS.items():
+            for graph, path in zip(graphs, paths, strict=True):
+                path.write_text(written(graph))
+            assert len(Lab(paths[0]).topology.links) == SIZES[0]
+            report(name, *(cost(partial(Lab, path)) for path in paths))
+            if peer := {"graphml": nx.read_graphml, "gml": nx.read_gml}.get(name):
+                report(f"{name}, networkx", *(cost(partial(peer, path)) for path in paths))
