@@ -1,10 +1,11 @@
 # Written for GNU Make 3.81, which macOS ships.
 PYTHON ?= python3
+LAB ?= lab.yaml
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEV_INSTALLED := .venv/.dev-installed
 
-.PHONY: setup dev demo test lint proto check-proto docs bench clean
+.PHONY: setup dev demo demo-docker images test lint proto check-proto docs bench clean
 
 setup: $(INSTALLED)
 
@@ -24,6 +25,20 @@ $(DEV_INSTALLED): $(INSTALLED)
 demo: setup
 	$(BIN)/agentd demo
 
+# The lab file is the user's to edit, so it is written only once. A lab that runs from it is started afresh.
+demo-docker: setup
+	@test -e $(LAB) || $(BIN)/agentd init $(LAB)
+	@$(BIN)/agentd lab down $(LAB) >/dev/null
+	$(BIN)/agentd lab up $(LAB) --runtime docker
+	$(BIN)/agentd lab load $(LAB) --forever --detach
+	@echo
+	@echo "Calls are flowing. Open the dashboard, or:  $(BIN)/agentd lab top $(LAB)"
+	@echo "Edit the plugins in $(LAB), and then:       $(BIN)/agentd lab apply $(LAB)"
+	@echo "To end it all:                              $(BIN)/agentd lab down $(LAB)"
+
+images:
+	sh deploy/images.sh
+
 test: dev
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
@@ -41,6 +56,7 @@ check-proto: dev
 
 docs: setup
 	$(BIN)/python docs/generate_plugins.py
+	$(BIN)/python -m dashboards
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ONLY)

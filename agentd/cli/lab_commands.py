@@ -10,6 +10,7 @@ from agentd import api
 from agentd.cli import describe_labs, describe_runs, progress
 from agentd.cli.options import Calls, Json, Lab, Seed, Settings, Timeout, commands
 from agentd.cli.output import count, note, report, say
+from agentd.cli.top_command import top
 
 app = commands("Run a lab as real agents on this machine.")
 
@@ -121,6 +122,9 @@ def load(
     else:
         shown: dict[str, Any] = {"started": marker.touch} if marker else {"progress": progress.rows()}
         report(as_json, partial(api.lab_load, lab, **options, **shown), describe_runs.result)
+
+
+app.command()(top)
 
 
 @app.command("exec")

@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+from contextlib import suppress
 from typing import Any
 
 import grpc
@@ -31,17 +32,21 @@ def certified_names(address: Address, credentials: Credentials, timeout: float) 
     """What the server's certificate names. It raises OSError if nothing answers."""
     with socket.create_connection(address, timeout) as plain:
         try:
-            with credentials.context().wrap_socket(plain) as secured:
-                return names_of(secured)
+            secured = credentials.context().wrap_socket(plain)
         except ssl.SSLCertVerificationError as error:
             ca = credentials.paths[0]
             raise NotTrusted(f"has a certificate that {ca} does not vouch for ({error.verify_message})") from None
         except ssl.SSLEOFError:
             raise  # as from a published port with no agent behind it
-        except ssl.SSLError as error:
-            if "ALERT" in error.reason:
-                raise NotTrusted(f"refuses the certificate {credentials.paths[1]}") from None
+        except ssl.SSLError:
             raise NotTrusted("does not use TLS") from None
+        with secured:
+            names = names_of(secured)
+            # The server judges our certificate after we think the handshake done. If it is content, it speaks first.
+            with suppress(ssl.SSLError, ConnectionError):
+                if secured.recv(1):
+                    return names
+    raise NotTrusted(f"refuses the certificate {credentials.paths[1]}")
 
 
 def connection_trouble(address: Address, credentials: Credentials | None, node: Name) -> str | None:

@@ -3,7 +3,7 @@
 import shlex
 import tempfile
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from agentd.config.errors import AgentdError, warn
@@ -23,13 +23,14 @@ def obtain_images(lab: Lab, monitoring: bool, notify: Callable[[str], None]) -> 
     roles = ["agent" if "agent" in chosen else "base", *(["prometheus", "grafana"] if monitoring else [])]
     wanted = {role: chosen.get(role) or OFFICIAL[role] for role in roles}
     absent = [role for role in roles if not has_image(wanted[role])]
-    if absent:
-        notify(f"Downloading {', '.join(wanted[role] for role in absent)} ...")
     with ThreadPoolExecutor() as pool:
-        failures = dict(zip(absent, pool.map(_pull, [wanted[role] for role in absent]), strict=True))
+        pulls = {role: pool.submit(_pull, wanted[role]) for role in absent}
+        # With no registry in reach they fail at once, and there is nothing to wait for.
+        if wait(pulls.values(), timeout=2).not_done:
+            notify(f"Downloading {', '.join(wanted[role] for role in absent)} ...")
     images = dict(wanted)
-    for role, why in failures.items():
-        if why is None:
+    for role, pull in pulls.items():
+        if (why := pull.result()) is None:
             continue
         stand_in = None if role in chosen else FROM_DEBIAN.get(role)
         if stand_in and has_image(stand_in):

@@ -18,7 +18,7 @@ from agentd.network.lab import Lab
 OFFICIAL = {
     "base": "python:3.11.13-slim-bookworm",
     "prometheus": "prom/prometheus:v3.5.0",
-    "grafana": "grafana/grafana:12.2.0",
+    "grafana": "grafana/grafana:12.3.1",
 }
 DISTRIBUTION = "qos-agentd"
 PROXY_VARIABLES = [
