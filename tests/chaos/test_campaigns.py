@@ -13,7 +13,13 @@ from agentd.sim.chaos.faults import Faults
 from agentd.sim.chaos.scenarios import random_lab
 from tests.chaos.planted import BUGS
 
-RARE = ("summary_of_an_earlier_life_is_never_withdrawn", "other_half_of_a_split_group_is_not_tried")
+QUICK = (
+    "release_lost_when_a_link_falls",
+    "deposed_leader_skips_its_withdrawal",
+    "admission_ignores_the_true_state",
+    "rerouted_call_is_forgotten_in_its_pause",
+    "refresh_comes_every_second",
+)
 
 
 def test_a_few_dozen_seeds_with_every_kind_of_fault_pass():
@@ -36,7 +42,7 @@ def test_the_mixes_draw_every_registered_plugin():
         assert {mix[kind]["use"] for mix in mixes} == set(registry.names(kind))
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.long] * (name in RARE)) for name in BUGS])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=() if name in QUICK else pytest.mark.long) for name in BUGS])
 def test_a_planted_bug_is_caught(name, monkeypatch):
     plant, invariants = BUGS[name]
     plant(monkeypatch)

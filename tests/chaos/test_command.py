@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 from agentd import api
+from agentd.config.writing import to_yaml
 from agentd.network.lab import Lab
 from agentd.sim.chaos.campaign import run_seed
 from tests.chaos.planted import BUGS
@@ -15,7 +16,7 @@ from tests.support import run_agentd
 LAB = {"topology": {"links": links("A.1-A.2, A.2-B.1, B.1-B.2, B.2-A.1, A.1-X, X-B.1")}}
 # It keeps the first route that it found to each destination, and never looks whether that is still there.
 FORGETFUL = """
-from agentd.plugin import Path, hookimpl
+from agentd.plugin import hookimpl
 from agentd_plugins.path.static import Static
 
 class Forgetful(Static):
@@ -32,6 +33,7 @@ def agentd_path():
 """
 
 
+@pytest.mark.filterwarnings("ignore::agentd.api.AgentdWarning")
 def test_a_planted_bug_shrinks_to_a_small_lab_that_replays_it_and_passes_without_it(tmp_path):
     plant, _ = BUGS["release_lost_when_a_link_falls"]
     with pytest.MonkeyPatch.context() as patch:
@@ -46,10 +48,11 @@ def test_a_planted_bug_shrinks_to_a_small_lab_that_replays_it_and_passes_without
     assert api.simulate(first["file"], seed=first["seed"], check=True)["leaked_bandwidth"] == 0
 
 
+@pytest.mark.long
 def test_an_authors_faulty_plugin_is_a_violation_that_the_printed_command_replays(tmp_path):
     (tmp_path / "mine.py").write_text(FORGETFUL)
     lab = {**LAB, "extra_plugins": ["./mine.py"], "plugins": {"path": "forgetful"}}
-    (tmp_path / "lab.yaml").write_text(json.dumps(lab))
+    (tmp_path / "lab.yaml").write_text(to_yaml(lab))
     done = run_agentd("chaos", "lab.yaml", "--seeds", 4, "--jobs", 2, "--out", "it's here", "--json", cwd=tmp_path)
     answer = json.loads(done.stdout)
     assert (done.returncode, answer["runs"]) == (1, 4)

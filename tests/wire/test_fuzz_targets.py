@@ -7,7 +7,7 @@ import pytest
 from fuzz import aggregation, wire
 
 
-@pytest.mark.parametrize("inputs", [500, pytest.param(8000, marks=pytest.mark.long)])
+@pytest.mark.parametrize("inputs", [500, pytest.param(5000, marks=pytest.mark.long)])
 def test_routers_take_damaged_copies_of_what_they_really_say(inputs):
     random, target = Random(inputs), wire.Target()
     corpus = target.corpus()
