@@ -1,15 +1,16 @@
 """Time and memory to read a topology file of 5,000 links and one of 50,000, beside networkx's reader."""
 
-import gc
 import json
+import resource
+import sys
 import time
-import tracemalloc
 from collections.abc import Callable
-from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import networkx as nx
+import psutil
 
 from agentd.network.lab import Lab
 
@@ -58,17 +59,20 @@ def network(links: int) -> nx.Graph:
     return graph
 
 
-def cost(read: Callable[[], object]) -> tuple[float, float]:
-    """CPU seconds, and the peak in MiB. Tracing is slow, so it has a run of its own."""
-    gc.collect()
-    start = time.process_time()
-    read()
-    seconds = time.process_time() - start
-    tracemalloc.start()
-    read()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / 2**20
+def _cost(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
+    Lab(nx.path_graph(2))  # imports the plugins
+    before, start = psutil.Process().memory_info().rss, time.process_time()
+    read(path)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return time.process_time() - start, (peak - before) / 2**20
+
+
+def cost(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
+    """CPU seconds, and the growth of a fresh process in MiB."""
+    context = get_context("forkserver")
+    context.set_forkserver_preload([__name__])
+    with context.Pool(1) as pool:
+        return pool.apply(_cost, (read, path))
 
 
 def report(name: str, small: tuple[float, float], large: tuple[float, float]) -> None:
@@ -78,7 +82,6 @@ def report(name: str, small: tuple[float, float], large: tuple[float, float]) ->
 
 def main() -> None:
     graphs = list(map(network, SIZES))
-    Lab(graphs[0])  # imports the plugins
     print(f"{'':<20}{'CPU seconds':>25}{'MiB at the peak':>25}")
     print(f"{'format':<20}" + f"{SIZES[0]:>9,}{SIZES[1]:>9,}{'ratio':>7}" * 2)
     with TemporaryDirectory() as folder:
@@ -87,6 +90,6 @@ def main() -> None:
             for graph, path in zip(graphs, paths, strict=True):
                 path.write_text(written(graph))
             assert len(Lab(paths[0]).topology.links) == SIZES[0]
-            report(name, *(cost(partial(Lab, path)) for path in paths))
+            report(name, *(cost(Lab, path) for path in paths))
             if peer := {"graphml": nx.read_graphml, "gml": nx.read_gml}.get(name):
-                report(f"{name}, networkx", *(cost(partial(peer, path)) for path in paths))
+                report(f"{name}, networkx", *(cost(peer, path) for path in paths))

@@ -30,13 +30,14 @@ def import_network(document: Document, section: TopologySection, given: "Source 
     if isinstance(given, nx.Graph) and name == GRAPH:
         source = Source(Path(GRAPH), "", **chosen)
         return assemble(source, read_graph(source, given))
+    absent = not os.path.exists(located(document, where, name))  # noqa: PTH110 (it takes any text)
     if isinstance(given, Source) and name == str(given.path):
         source = Source(given.path, given.text, **chosen)
-    elif not os.path.isfile(located(document, where, name)) and name in (known := known_names()):  # noqa: PTH113
+    elif absent and name in known_names():
         source = Source(Path(name), "", **chosen)
         return assemble(source, read_topohub(source))
-    elif not Path(name).suffix and "/" in name and not os.path.exists(located(document, where, name)):  # noqa: PTH110
-        message = f"there is no file or topohub network {quoted(name)}; {suggestion(name, known)}"
+    elif absent and not Path(name).suffix:
+        message = f"there is no file or topohub network {quoted(name)}; {suggestion(name, known_names())}"
         raise document.error(where, f"{message} `agentd networks` lists topohub's.")
     else:
         source = read_named(document, where, name, **chosen)

@@ -119,7 +119,8 @@ class Lab:
 
     def _select(self, where: Location, section: Section, over: Selection | None = None) -> Selection:
         selection = select(self.document, where, self.registry, section, over, self.topology.aliases)
-        check_network(self.document, where, [selection.choices[kind] for kind in section], self.topology.view)
+        if section:  # a view of a large network takes a while
+            check_network(self.document, where, [selection.choices[kind] for kind in section], self.topology.view)
         return selection
 
     def _lay_over(

@@ -1,5 +1,6 @@
 """Real and synthetic networks from the topohub package."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from agentd.network.importers.node_link import read_node_link
 from agentd.network.importers.records import Parsed, Source
 
 
+@cache
 def known_names() -> list[str]:
     data = Path(topohub.__file__).parent / "data"
     return [path.relative_to(data).with_suffix("").as_posix() for path in data.rglob("*.json")]

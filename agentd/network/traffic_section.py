@@ -141,7 +141,7 @@ class DemandsEntry(_Bounded):
 
 def _demands(given: Any, as_entry: ValidatorFunctionWrapHandler) -> Any:
     if not isinstance(given, str):
-        return as_entry({} if given is None else given)
+        return as_entry(given)
     if given.lower() in ("false", "no", "off"):
         return None
     return as_entry({} if given.lower() in ("true", "yes", "on") else {"file": given})
@@ -162,6 +162,14 @@ class TrafficSection(Settings):
     """Offers a traffic matrix, as one more flow. A file's name, true or false may stand in its place."""
     replay: Text | None = None
     """In place of flows and demands: a CSV file of calls, such as `--calls` writes."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_absent(cls, given: Any) -> Any:
+        """So that only `demands: false` refuses them."""
+        if isinstance(given, dict) and given.get("demands", "") is None:
+            return {key: value for key, value in given.items() if key != "demands"}
+        return given
 
     @property
     def refuses_demands(self) -> bool:

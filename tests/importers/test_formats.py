@@ -146,6 +146,9 @@ def test_rocketfuels_weights_are_costs_in_proportion(tmp_path):
         ("from,to,speed,delay,Cost centre\n,,Gbps,us,\nX,Y,２,5,Sales\n", ["X Y 2Gbps 0.005ms 1"]),
         ("from,to\nA\u00a0e\u0301,B\nA é,C\n", ["A_e B 100Mbps 1ms 1", "A_e C 100Mbps 1ms 1"]),
         ('[{"source": 1.0, "target": 2}, {"source": 1, "target": 3}]', ["1 2 100Mbps 1ms 1", "1 3 100Mbps 1ms 1"]),
+        ("from,to,column 4,,bw\nX,Y,a,b,3\n", ["X Y 3Mbps 1ms 1"]),
+        ("0,1,2\n1,2,3\n2,0,4\n", ["0 1 100Mbps 1ms 1", "1 2 100Mbps 1ms 1", "2 0 100Mbps 1ms 1"]),
+        ("a b 1,5\nb c 2,5\n", ["a b 100Mbps 1ms 1", "b c 100Mbps 1ms 1"]),
         (",P,Q,R\nP,0,1,0\nQ,1,0,1\nR,0,1,0\n", ["P Q 100Mbps 1ms 1", "Q R 100Mbps 1ms 1"]),
         ('{"nodes": [{"name": "P"}, {"name": "Q"}], "links": [{"source": 1, "target": 0}]}', ["Q P 100Mbps 1ms 1"]),
     ],
@@ -167,6 +170,7 @@ def test_what_networkx_holds_and_writes(tmp_path, kind):
         values.update(capacity=one + other + 0.5, delay=f"{one * other + 1}us")
     nx.write_graphml(graph, tmp_path / "g.graphml")
     nx.write_gml(graph, tmp_path / "g.gml")
+    nx.write_edgelist(graph, tmp_path / "g.txt")
     nx.to_pandas_edgelist(graph).to_csv(tmp_path / "g.csv")
     wanted = {
         (str(tail), str(head), (tail + head + 0.5) * 1e6, tail * head + 1) for tail, head in graph.to_directed().edges()

@@ -58,7 +58,7 @@ def test_a_files_demands_are_its_traffic_unless_the_lab_says_otherwise():
     def pairs(*settings):
         return set(map(pair, calls_of(Lab(SAMPLES / "sndlib.txt", ["traffic.calls=200", *settings]))))
 
-    assert pairs() == {("a1_x", "c1_y"), ("b1_x", "c1_y")}
+    assert pairs() == pairs("traffic.demands=~") == {("a1_x", "c1_y"), ("b1_x", "c1_y")}
     assert len(pairs("traffic.demands=false")) == 6
     flows = "traffic.flows=[{from: c1_y, to: a1_x, rate: 50/s, holding: 1s, bandwidth: 1Mbps}]"
     assert pairs(flows) == {("c1_y", "a1_x")}

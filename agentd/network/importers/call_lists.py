@@ -8,7 +8,8 @@ from agentd.network.importers.headings import by_role, end_columns, heading
 from agentd.network.importers.node_names import NodeNames
 from agentd.network.importers.quantities import Column, unit_in
 from agentd.network.importers.records import Source
-from agentd.network.importers.table import Row, Table, read_table
+from agentd.network.importers.rows import Row
+from agentd.network.importers.table import Table, read_table
 from agentd.network.traffic import Request
 
 _ROLES = {

@@ -12,7 +12,8 @@ from agentd.network.importers.quantities import is_absent, unit_in
 from agentd.network.importers.records import Place, Record, Source
 from agentd.network.importers.repetita import read_repetita
 from agentd.network.importers.rocketfuel import read_rocketfuel
-from agentd.network.importers.table import Row, Table, read_table
+from agentd.network.importers.rows import Row
+from agentd.network.importers.table import Table, read_table
 
 _VOLUME = {"volume": "volume demand traffic bandwidth bw value load rate amount weight"}
 

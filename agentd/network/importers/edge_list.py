@@ -1,5 +1,6 @@
 """CSV and other tables with a row for each link, and adjacency matrices."""
 
+import re
 from collections.abc import Sequence
 
 from agentd.model.names import quoted
@@ -14,9 +15,18 @@ from agentd.network.importers.headings import (
 )
 from agentd.network.importers.quantities import is_absent, unit_in
 from agentd.network.importers.records import Pairing, Parsed, Source
-from agentd.network.importers.table import Row, Table, read_table
+from agentd.network.importers.rows import Row
+from agentd.network.importers.table import Table, read_table
 
-_COMMON_HEADERS = (("u", "v"), ("i", "j"), ("nodea", "nodeb"), ("node1", "node2"), ("sitea", "siteb"))
+_ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]: *(?:['"]([^'"]*)['"]|(?:np\.\w+\()?([^,)}]*))""")
+_COMMON_HEADERS = (
+    ("u", "v"),
+    ("i", "j"),
+    ("nodea", "nodeb"),
+    ("node1", "node2"),
+    ("sitea", "siteb"),
+    ("left", "right"),
+)
 UNKNOWN = (
     "this is not a lab file, which is YAML with a `topology`, nor a network in a known format (GraphML, GML, SNDlib, "
     "containerlab, Rocketfuel, Repetita, BRITE, pyNTM, node-link JSON, CSV); `agentd init` writes a lab file"
@@ -42,6 +52,19 @@ def read_edge_list(source: Source) -> Parsed:
             raise source.error(row.line, f"{message}; add it, or start the line with # to skip it")
         values = {names[at]: cell for at, cell in enumerate(row.cells) if at not in (one, other)}
         parsed.add_link(source, row.line, row.cell(one), row.cell(other), values)
+    return parsed
+
+
+def read_networkx_edge_list(source: Source) -> Parsed:
+    """As `write_edgelist` has it: `A B {'capacity': 10}`."""
+    parsed = Parsed("networkx's edge list", Pairing.ALWAYS, declares_nodes=False)
+    for line, text in source.lines():
+        ends, brace, rest = text.partition("{")
+        if len(ends.split()) != 2 or not (brace and rest.endswith("}")):
+            raise source.error(line, "expected a link, like `A B {'capacity': 10}`; a name cannot have spaces here")
+        one, other = ends.split()
+        values = {key: text or number.strip() for key, text, number in _ATTRIBUTE.findall(rest)}
+        parsed.add_link(source, line, one, other, values)
     return parsed
 
 
@@ -87,7 +110,7 @@ def _no_rows(table: Table) -> str:
 
 def _is_regular(rows: Sequence[Row]) -> bool:
     """Prose has spaces too."""
-    numbers_follow = all(len(row.cells) == 2 or unit_in(row.cell(2)) is not None or "{" in row.cell(2) for row in rows)
+    numbers_follow = all(len(row.cells) == 2 or unit_in(row.cell(2)) is not None for row in rows)
     return len(rows) > 1 and all(len(row.cells) > 1 for row in rows) and numbers_follow
 
 
@@ -106,7 +129,8 @@ def _heads_matrix(cells: list[str], below: Sequence[Row]) -> bool:
     firsts = [row.cells[0] for row in below[: len(cells) - 1]]
     numeric = all(is_absent(cell) or unit_in(cell) is not None for row in below[:3] for cell in row.cells[1:])
     square = len(below) < len(cells) and len(firsts) >= min(len(cells) - 1, 50)
-    return len(cells) > 2 and square and numeric and firsts == cells[1 : len(firsts) + 1] and cells[0] not in firsts
+    corner = cells[0] not in firsts and unit_in(cells[0]) is None
+    return len(cells) > 2 and square and numeric and corner and firsts == cells[1 : len(firsts) + 1]
 
 
 def _is_bare_matrix(table: Table) -> bool:

@@ -8,7 +8,7 @@ from agentd.config.document import Document
 from agentd.model.names import quoted
 from agentd.network.importers.brite import read_brite
 from agentd.network.importers.containerlab import is_containerlab, read_containerlab
-from agentd.network.importers.edge_list import read_edge_list
+from agentd.network.importers.edge_list import read_edge_list, read_networkx_edge_list
 from agentd.network.importers.gml import read_gml
 from agentd.network.importers.graphml import read_graphml
 from agentd.network.importers.node_link import load_json, read_node_link
@@ -55,6 +55,7 @@ _MARKS: list[tuple[str, Reader]] = [
     (r"^[ \t]*(NODES|DEMANDS)[ \t]+[0-9]+\s*\n\s*label\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n", read_repetita),
     (r'^[ \t"]*INTERFACES_TABLE[ \t",;]*$', read_pyntm),
     (r'(^|\A[^#\n]*" )[ \t]*graph\s*\[', read_gml),
+    (r"\A\s*(#.*\s*)?[^\s:#]+ [^\s:]+ \{(\}|['\"].*\}) *$", read_networkx_edge_list),
 ]
 
 

@@ -40,7 +40,7 @@ _SURE_ENDS = (
     "source|src|from|origin|orig|start|tail|local|init|ingress|von|quelle|origen",
     "target|tgt|destination|dest|dst|to|sink|head|remote|term|egress|peer|neighbou?r|end|nach|ziel|destino",
 )
-_LIKELY_ENDS = ("1|a|u|i|s|one|", "2|b|z|v|j|t|d|two")
+_LIKELY_ENDS = ("1|a|u|i|s|one|left|", "2|b|z|v|j|t|d|two|right")
 
 
 class Heading(NamedTuple):

@@ -3,7 +3,7 @@
 from agentd.model.names import Name, quoted
 from agentd.network.imported import Imported
 from agentd.network.importers.records import Place, Source
-from agentd.network.importers.table import tidied
+from agentd.network.importers.rows import tidied
 from agentd.network.topology import Topology
 
 

@@ -3,7 +3,7 @@
 import re
 
 from agentd.network.importers.records import Pairing, Parsed, Record, Source
-from agentd.network.importers.table import Row, split_rows
+from agentd.network.importers.rows import Row, split_rows
 
 _COLUMNS = {
     "INTERFACES_TABLE": ["node_object_name", "remote_node_object_name", "name", "cost", "capacity", "circuit_id"],

@@ -1,39 +1,21 @@
-"""Rows of cells from CSV as people save it: any separator, a title, comments and empty rows."""
+"""Finds the separator, the header and the data in CSV as people save it."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from agentd.network.importers.headings import role_of_unit
 from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, unit_in
 from agentd.network.importers.records import Source
+from agentd.network.importers.rows import Row, split_rows
 
 SEPARATORS = "\t;|, "
 """A space stands for any run of white space."""
 SAMPLE = 60
 """Rows in which the separator and the header are looked for."""
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    """Stripped, with no empty ones at the end."""
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
-
-    @property
-    def is_comment(self) -> bool:
-        return self.cells[0].startswith(("#", "% ", "//")) and not _SPREADSHEET_ERROR.fullmatch(self.cells[0])
-
-    @property
-    def is_title(self) -> bool:
-        return self.is_comment or sum(map(bool, self.cells)) < 2
+_SPACED = re.compile(r"[^\s,]+\s+[^\s,]+(\s+[0-9][0-9.,]*)+")
+"""Two names and numbers, whose commas are decimal."""
 
 
 IsHeader = Callable[[list[str], Sequence[Row]], bool]
@@ -52,7 +34,9 @@ class Table(NamedTuple):
         names: dict[str, None] = {}
         for index in range(max(len(row.cells) for row in (*self.rows, Row(0, given)))):
             name = given[index] if index < len(given) else ""
-            names[name if name and name not in names else f"{name} column {index + 1}".lstrip()] = None
+            while not name or name in names:
+                name = f"{name} column {index + 1}".lstrip()
+            names[name] = None
         return list(names)
 
 
@@ -79,15 +63,10 @@ def read_table(source: Source, is_header: IsHeader) -> Table:
     for row in kept:
         if header and len(row.cells) > len(header.cells) and separator == ",":
             _refuse_split_number(source, header, row)
-    source.decimal_commas = any(DECIMAL_COMMA.fullmatch(cell) for row in kept for cell in row.cells if "," in cell)
+    source.decimal_commas = any(
+        DECIMAL_COMMA.fullmatch(cell[:100]) for row in kept for cell in row.cells if "," in cell
+    )
     return Table(header, kept, separator)
-
-
-def tidied(text: str) -> str:
-    """What looks alike is alike: an accent typed in two parts, a space that does not break."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ").replace("\u200b", "")
-    return text.strip()
 
 
 def _with_units(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:
@@ -99,41 +78,6 @@ def _with_units(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:
         return header, below
     pairs = zip_longest(header.cells, units[: len(header.cells)], fillvalue="")
     return Row(header.line, [f"{name} ({unit})" if role_of_unit(unit) else name for name, unit in pairs]), below[1:]
-
-
-def split_rows(source: Source, separator: str, strict: bool = True) -> Iterator[Row]:
-    for line, cells in _split(source, separator, strict):
-        cells = list(map(tidied, cells))
-        while cells and not cells[-1]:
-            cells.pop()
-        is_rule = all(re.fullmatch(r"[-=:+]{3,}|```\w*|", cell) for cell in cells)
-        if not is_rule and not (line == 1 and cells[0].lower().startswith("sep=")):
-            yield Row(line, cells)
-
-
-def _split(source: Source, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    if separator == " ":
-        for number, line in enumerate(io.StringIO(source.text), start=1):
-            yield number, [inside or bare for inside, bare in re.findall(r'"([^"]*)"|((?:^[#%] +)?\S+)', line)]
-        return
-    reader = csv.reader(io.StringIO(source.text), delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for cells in reader:
-            if strict and reader.line_num > number and any("\n" in cell and separator in cell for cell in cells):
-                _refuse_open_quote(source, number, cells, separator)
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error:
-        if strict:
-            raise source.error(number, "a cell that starts here does not end; close its quote") from None
-
-
-def _refuse_open_quote(source: Source, line: int, cells: list[str], separator: str) -> None:
-    """A note may well have several lines, but not lines that look like rows."""
-    swallowed = [part for cell in cells for part in cell.split("\n")[1:]]
-    if source.text.count('"') % 2 or any(part.count(separator) >= max(2, len(cells) - 1) for part in swallowed):
-        raise source.error(line, "a quote that opens here takes in the next rows; close it")
 
 
 def _separator(source: Source, is_header: IsHeader) -> tuple[str, bool]:
@@ -154,6 +98,12 @@ def _separator(source: Source, is_header: IsHeader) -> tuple[str, bool]:
     if not merits[" "][0] or any(all(merits[separator]) for separator in SEPARATORS[:-1]):
         merits[" "] = False, merits[" "][1]
     best = max(SEPARATORS, key=merits.__getitem__)
+    if (
+        best == ","
+        and not merits[best][0]
+        and all(_SPACED.fullmatch(text) for _, text in islice(source.lines(), SAMPLE))
+    ):
+        best = " "
     return best, merits[best][0]
 
 
