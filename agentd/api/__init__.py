@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from agentd.api.agents import call_release, call_setup, call_watch, connect, show
+    from agentd.api.agents import call_release, call_renew, call_setup, call_watch, connect, show
     from agentd.api.chaos_runs import chaos
     from agentd.api.deployment import certs, deploy
     from agentd.api.drawing import draw
@@ -42,6 +42,7 @@ __all__ = [
     "PluginFailure",
     "Progress",
     "call_release",
+    "call_renew",
     "call_setup",
     "call_watch",
     "certs",
@@ -79,7 +80,7 @@ __all__ = [
 
 # Imported on first use, so that an agent never loads the simulator, nor a controller networkx.
 _HOMES = {
-    "agentd.api.agents": "call_release call_setup call_watch connect show",
+    "agentd.api.agents": "call_release call_renew call_setup call_watch connect show",
     "agentd.api.chaos_runs": "chaos",
     "agentd.api.deployment": "certs deploy",
     "agentd.api.drawing": "draw",

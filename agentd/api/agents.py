@@ -33,15 +33,21 @@ def call_setup(
     max_jitter: Amount | None = None,
     max_cost: int | None = None,
     holding: Amount | None = None,
+    lease: Amount | None = None,
     call_id: str = "",
+    attempt: int = 0,
     lab: PathLike | None = None,
     tls: PathLike | None = None,
 ) -> dict[str, Any]:
-    """Places a call, which lasts until released if it has no `holding`. A blocked call is no error."""
+    """Places a call, which lasts until released if it has no `holding` or `lease`. A blocked call is no error.
+
+    With a `call_id` it is safe to repeat. To use the id of a call that has just ended, raise `attempt`.
+    """
     bits, bounds = bandwidth_of(bandwidth), bounds_from(max_delay, max_jitter, max_cost)
-    delay, jitter, hold = (
+    lifetimes = duration_of("--holding", holding), duration_of("--lease", lease)
+    delay, jitter, hold, leased = (
         None if duration is None else seconds(duration)
-        for duration in (bound_on(bounds, DELAY), bound_on(bounds, JITTER), duration_of("--holding", holding))
+        for duration in (bound_on(bounds, DELAY), bound_on(bounds, JITTER), *lifetimes)
     )
     with argument("TO"):
         check_name(destination)
@@ -57,7 +63,9 @@ def call_setup(
                 max_jitter=jitter,
                 max_cost=cost,
                 holding=hold,
+                lease=leased,
                 call_id=call_id,
+                attempt=attempt,
             )
         )
     if state and destination not in state.agents:
@@ -71,6 +79,12 @@ def call_release(
     with connect(agent, lab=lab, tls=tls) as client:
         client.release(call_id)
     return {"id": call_id, "released": True}
+
+
+def call_renew(agent: str, call_id: str, *, lab: PathLike | None = None, tls: PathLike | None = None) -> dict[str, Any]:
+    """Starts a call's lease afresh. `lease` is how long it now has."""
+    with connect(agent, lab=lab, tls=tls) as client:
+        return {"id": call_id, "lease": client.renew(call_id)}
 
 
 def call_watch(agent: str, *, lab: PathLike | None = None, tls: PathLike | None = None) -> Iterator[dict[str, Any]]:

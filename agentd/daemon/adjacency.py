@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import grpc
@@ -13,7 +14,7 @@ from agentd.daemon.stream import Pipe, Stream
 from agentd.daemon.transport import async_channel
 from agentd.model.messages import BadMessage
 from agentd.model.names import quoted
-from agentd.model.units import seconds
+from agentd.model.units import MILLISECOND, seconds
 from agentd.router.links import Link
 from agentd.wire import peer_pb2 as pb
 from agentd.wire.decode import decode, parse_batch
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 PEER_SERVICE = pb.DESCRIPTOR.services_by_name["Peer"].full_name
 FIRST_PAUSE, LONGEST_PAUSE = 0.05, 1.0
 LEAST_OPENING_TIME = 2.0
+TURN = 5 * MILLISECOND
 TURNED_OFF = "it is turned off in this agent's file"
 
 
@@ -188,7 +190,8 @@ class Adjacency:
                     why = await asyncio.to_thread(connection_trouble, address, credentials, self.link.neighbor)
                     self.refused(f"the agent at {address} {why}" if why else f"no agent is listening at {address}")
 
-    def _receive(self, stream: Stream, data: bytes) -> None:
+    def _receive(self, stream: Stream, data: bytes) -> Iterator[None]:
+        """A batch may hold seconds of work, during which hellos must still go out."""
         agent = self._agent
         try:
             batch = parse_batch(data)
@@ -197,16 +200,28 @@ class Adjacency:
             return
         if batch.HasField("hello"):
             stream.set_peer_dead(batch.hello.dead)
-        now = agent.now()
+        turn_ends = agent.now() + TURN
         try:
             for message in batch.messages:
-                stream.floods_received += message.WhichOneof("kind") in ("flood", "leader")
-                try:
-                    agent.router.receive(now, self.link, decode(message))
-                except BadMessage as bad:
-                    self._drop(bad)
+                if agent.now() > turn_ends:
+                    agent.flush()
+                    yield
+                    turn_ends = agent.now() + TURN
+                self._take(stream, message)
         finally:
             agent.flush()
+
+    def _take(self, stream: Stream, message: pb.Message) -> None:
+        agent, kind = self._agent, message.WhichOneof("kind")
+        stream.floods_received += kind in ("flood", "leader")
+        if kind == "flood" and not agent.fits(size := message.ByteSize()):
+            subject = quoted(message.flood.group or message.flood.writer)
+            agent.refuse("message_bytes", f"the advert of {subject} from {self.link.neighbor} ({size:,} bytes)")
+            return
+        try:
+            agent.router.receive(agent.now(), self.link, decode(message))
+        except BadMessage as bad:
+            self._drop(bad)
 
     def _drop(self, bad: BadMessage) -> None:
         self.bad_messages += 1

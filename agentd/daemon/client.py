@@ -25,7 +25,7 @@ from agentd.wire.control_pb2_grpc import ControlStub
 
 
 class AgentUnavailable(AgentdError):
-    """The agent is not running, or does not answer."""
+    """The agent is not running, does not answer, or is at one of its limits."""
 
 
 class NotAuthorised(AgentdError):
@@ -79,9 +79,15 @@ class Client:
         max_jitter: float | None = None,
         max_cost: int | None = None,
         holding: float | None = None,
+        lease: float | None = None,
         call_id: str = "",
+        attempt: int = 0,
     ) -> records.Outcome:
-        """A blocked call is an outcome, not an error. With no `holding`, the call lasts until released."""
+        """A blocked call is an outcome, not an error. With no `holding` or `lease`, the call lasts until released.
+
+        With a `call_id` it is safe to repeat, and gives the first outcome again. To place a new call under the id
+        of one that has just ended, raise `attempt`.
+        """
         try:
             request = pb.SetupRequest(
                 destination=check_name(destination),
@@ -90,7 +96,9 @@ class Client:
                 max_jitter=max_jitter,
                 max_cost=max_cost,
                 holding=holding,
+                lease=lease,
                 id=call_id and check_call_id(call_id),
+                attempt=attempt,
             )
         except (TypeError, ValueError) as error:
             raise InputError(f"cannot ask for this call: {error}") from None
@@ -106,12 +114,14 @@ class Client:
                 answer.cancel()
 
     def release(self, call_id: str) -> None:
-        try:
-            request = pb.ReleaseRequest(id=check_call_id(call_id))
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        """Safe to repeat."""
         with self._plain_errors():
-            self.stub.Release(request, timeout=self._timeout)
+            self.stub.Release(pb.ReleaseRequest(id=_checked_id(call_id)), timeout=self._timeout)
+
+    def renew(self, call_id: str) -> float:
+        """Starts a call's lease afresh, and returns its length."""
+        with self._plain_errors():
+            return self.stub.Renew(pb.RenewRequest(id=_checked_id(call_id)), timeout=self._timeout).lease
 
     def watch(self, *, probing: bool = True) -> Iterator[records.Event]:
         """A "snapshot" event for each of the agent's own calls, then "synced", then every change.
@@ -209,6 +219,8 @@ class Client:
                 return self._untrusted(f"refuses: {details}")
             case grpc.StatusCode.UNAVAILABLE if why := connection_trouble(self.address, self._credentials, self._node):
                 return self._untrusted(why)
+            case grpc.StatusCode.CANCELLED if details == "CANCELLED":  # by gRPC's server, and not by us
+                return AgentUnavailable(f"the agent at {self.address} is overloaded or stopping; try again")
             case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED | grpc.StatusCode.UNIMPLEMENTED:
                 return AgentUnavailable(f"no agent is running at {self.address}; start it, or check the address")
             case grpc.StatusCode.DEADLINE_EXCEEDED:
@@ -216,3 +228,10 @@ class Client:
             case grpc.StatusCode.RESOURCE_EXHAUSTED:
                 return AgentUnavailable(f"the agent at {self.address} gave up: {details}")
         return AgentdError(f"the agent at {self.address} failed: {details}")
+
+
+def _checked_id(call_id: str) -> str:
+    try:
+        return check_call_id(call_id)
+    except ValueError as error:
+        raise InputError(str(error)) from None

@@ -3,29 +3,31 @@
 import asyncio
 import secrets
 from collections.abc import AsyncIterator, Callable, Iterable
-from typing import Any
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from typing import Any, NoReturn
 
-import grpc
 from google.protobuf.message import Message
+from grpc import StatusCode
 
 from agentd.daemon import inspection, records
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import Watcher
 from agentd.daemon.identity import Context, is_operator
+from agentd.daemon.orders import Order, Terms, read_terms
 from agentd.daemon.records import as_dict
-from agentd.model.calls import Call, check_call_id
-from agentd.model.names import check_name, quoted
-from agentd.model.qos import bounds_of
-from agentd.model.units import MAX_BANDWIDTH, MAX_DURATION, microseconds, seconds
+from agentd.model.names import quoted
+from agentd.model.units import format_duration, seconds
 from agentd.router.counters import read_counters
 from agentd.wire import control_pb2 as pb
 
 
 def _listing(message: type[Message], picture: Callable[[Agent], Iterable[object]]) -> Any:
-    async def method(service: "ControlService", request: pb.Request, context: Context) -> AsyncIterator[Message]:
+    async def method(service: "ControlService", request: pb.Request, context: Context) -> None:
         await service.admit(context)
-        for record in picture(service.agent):
-            yield message(**as_dict(record))
+        async with service.streaming(context, "listings"):
+            for record in picture(service.agent):
+                await service.write(context, message(**as_dict(record)))
 
     return method
 
@@ -37,65 +39,74 @@ class ControlService:
     async def admit(self, context: Context) -> None:
         """Every method starts with this."""
         if self.agent.config.credentials and not is_operator(context):
-            await context.abort(grpc.StatusCode.PERMISSION_DENIED, "only the operator's certificate may control it")
+            await context.abort(StatusCode.PERMISSION_DENIED, "only the operator's certificate may control it")
 
     async def Setup(self, request: pb.SetupRequest, context: Context) -> pb.Outcome:
         await self.admit(context)
-        agent = self.agent
+        agent, orders = self.agent, self.agent.orders
         if agent.stopping:
-            await context.abort(grpc.StatusCode.UNAVAILABLE, "the agent is stopping")
-        if request.id in agent.router.calls:
-            await context.abort(grpc.StatusCode.ALREADY_EXISTS, f"a call with the id {request.id} exists already")
+            await context.abort(StatusCode.UNAVAILABLE, "the agent is stopping")
         try:
-            call, holding = self._call(request), _duration(request, "holding")
-            agent.router.place(agent.now(), call, holding)
+            terms = read_terms(request, agent.router.name, request.id or self._new_id())
         except ValueError as error:
-            await context.abort(grpc.StatusCode.INVALID_ARGUMENT, str(error))
-        outcome = agent.feed.waiting[call.id] = asyncio.get_running_loop().create_future()
-        own = agent.router.calls.get(call.id)
-        agent.flush()
+            await context.abort(StatusCode.INVALID_ARGUMENT, str(error))
+        earlier = orders.find(terms.call.id)
+        if earlier is not None and (earlier.ended is None or terms.attempt <= earlier.terms.attempt):
+            return await self._repeat(earlier, terms, context)
+        order = orders.add(terms)
+        if orders.waiting >= agent.limits.requests:
+            agent.refuse("requests", "a new call")
+            agent.intake.block(order)
+        else:
+            agent.intake.submit(order)
         try:
-            return pb.Outcome(**as_dict(inspection.outcome(await outcome)))
+            return pb.Outcome(**as_dict(inspection.outcome(await orders.outcome(order))))
         except asyncio.CancelledError:
-            # The client has gone and will never hear of the call, so nobody else would release it.
-            if own is not None and agent.router.calls.get(call.id) is own:
-                self._release(call.id)
+            # The client has gone. Unless it chose the id, it can neither ask again nor release the call.
+            if not request.id:
+                self._release(order)
             raise
 
     async def Release(self, request: pb.ReleaseRequest, context: Context) -> pb.ReleaseReply:
         await self.admit(context)
-        router = self.agent.router
-        if request.id not in router.calls:
-            source = next((leg.call.source for leg in router.legs() if leg.call.id == request.id), None)
-            cure = f"release it at its source, {source}" if source else "`agentd show calls` lists them"
-            await context.abort(
-                grpc.StatusCode.NOT_FOUND,
-                f"{router.name} is the source of no call {quoted(request.id)}; {cure}",
-            )
-        self._release(request.id)
+        self._release(self.agent.orders.find(request.id) or await self._no_such_call(request.id, "release", context))
         return pb.ReleaseReply()
 
-    async def Watch(self, request: pb.Request, context: Context) -> AsyncIterator[pb.Event]:
+    async def Renew(self, request: pb.RenewRequest, context: Context) -> pb.RenewReply:
+        await self.admit(context)
+        agent = self.agent
+        order = agent.orders.find(request.id) or await self._no_such_call(request.id, "renew", context)
+        if order.ended is not None:
+            await context.abort(StatusCode.NOT_FOUND, f"the call {request.id} has ended; place it again")
+        if order.terms.lease is None:
+            await context.abort(StatusCode.INVALID_ARGUMENT, f"the call {request.id} has no lease, so needs no renewal")
+        if request.id in agent.router.calls:  # or else it is still in line, and its lease has not begun
+            order.renewed = agent.now()
+            agent.router.renew(order.renewed, request.id)
+            agent.flush()
+        return pb.RenewReply(lease=seconds(order.terms.lease))
+
+    async def Watch(self, request: pb.Request, context: Context) -> None:
         await self.admit(context)
         agent, feed = self.agent, self.agent.feed
         if agent.stopping:
-            await context.abort(grpc.StatusCode.UNAVAILABLE, "the agent is stopping")
-        # Nothing is awaited between these lines, so no change can fall between snapshot and stream.
-        watcher: Watcher = asyncio.Queue()
-        feed.watchers.add(watcher)
-        opening = [
-            records.Event("snapshot", agent.boot, feed.sequence, call) for call in inspection.own_calls(agent.router)
-        ]
-        opening.append(records.Event("synced", agent.boot, feed.sequence))
-        try:
-            for first in opening:
-                yield pb.Event(**as_dict(first))
-            while (event := await watcher.get()) is not None:
-                yield pb.Event(**as_dict(event))
-        finally:
-            feed.watchers.discard(watcher)
-        if not agent.stopping:
-            await context.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, "this watcher fell too far behind; watch again")
+            await context.abort(StatusCode.UNAVAILABLE, "the agent is stopping")
+        async with self.streaming(context, "watchers"):
+            # Nothing is awaited between these lines, so no change can fall between snapshot and stream.
+            watcher: Watcher = asyncio.Queue()
+            feed.watchers.add(watcher)
+            snapshot, sequence = inspection.own_calls(agent), feed.sequence
+            try:
+                for call in snapshot:
+                    await self._tell(context, records.Event("snapshot", agent.boot, sequence, call))
+                del snapshot  # a watch may last for months
+                await self._tell(context, records.Event("synced", agent.boot, sequence))
+                while (event := await watcher.get()) is not None:
+                    await self._tell(context, event)
+            finally:
+                feed.watchers.discard(watcher)
+            if not agent.stopping:
+                _give_up(context, "this watcher fell too far behind; watch again")
 
     async def GetStatus(self, request: pb.Request, context: Context) -> pb.Status:
         await self.admit(context)
@@ -114,27 +125,61 @@ class ControlService:
     ListPlugins = _listing(pb.Plugin, inspection.plugins)
     ListProportions = _listing(pb.Proportion, inspection.proportions)
 
-    def _release(self, call_id: str) -> None:
-        self.agent.router.release(self.agent.now(), call_id)
-        self.agent.flush()
+    @asynccontextmanager
+    async def streaming(self, context: Context, limit: str) -> AsyncIterator[None]:
+        """Takes one of the places under that limit, and gives it back if the client stops reading."""
+        agent = self.agent
+        if agent.clients[limit] >= getattr(agent.limits, limit):
+            await context.abort(StatusCode.RESOURCE_EXHAUSTED, agent.refuse(limit, "a further stream"))
+        agent.clients[limit] += 1
+        try:
+            yield
+        except TimeoutError:
+            _give_up(context, agent.refuse("stuck_client", "to wait longer for a client to read"))
+        finally:
+            agent.clients[limit] -= 1
 
-    def _call(self, request: pb.SetupRequest) -> Call:
-        if not 0 < request.bandwidth <= MAX_BANDWIDTH:
-            raise ValueError(f"the bandwidth must be from 1 to {MAX_BANDWIDTH} bit/s")
-        call_id = request.id and check_call_id(request.id)
-        while not call_id or call_id in self.agent.router.calls:
-            call_id = secrets.token_hex(4)
-        max_cost = request.max_cost if request.HasField("max_cost") else None
-        bounds = bounds_of(_duration(request, "max_delay"), _duration(request, "max_jitter"), max_cost)
-        probe = _duration(request, "holding") == 0
-        source, destination = self.agent.router.name, check_name(request.destination)
-        return Call(call_id, source, destination, request.bandwidth, bounds, request.counted, probe)
+    async def write(self, context: Context, message: Message) -> None:
+        async with asyncio.timeout(seconds(self.agent.limits.stuck_client)):
+            await context.write(message)
+
+    async def _tell(self, context: Context, event: records.Event) -> None:
+        await self.write(context, pb.Event(**as_dict(event)))
+
+    async def _repeat(self, earlier: Order, terms: Terms, context: Context) -> pb.Outcome:
+        agent = self.agent
+        if terms != earlier.terms:
+            why = "exists already, and was asked for differently; release it, or choose another id"
+            if earlier.ended is not None:
+                why = (
+                    f"ended less than {format_duration(agent.limits.remember)} ago; "
+                    f"choose another id, or give an attempt above {earlier.terms.attempt}"
+                )
+            await context.abort(StatusCode.ALREADY_EXISTS, f"a call with the id {terms.call.id} {why}")
+        if earlier.outcome is None and agent.orders.waiting >= agent.limits.requests:
+            await context.abort(StatusCode.RESOURCE_EXHAUSTED, agent.refuse("requests", "a repeated request"))
+        outcome = inspection.outcome(await agent.orders.outcome(earlier))
+        return pb.Outcome(**as_dict(replace(outcome, repeated=True, ended=earlier.ended is not None)))
+
+    async def _no_such_call(self, call_id: str, verb: str, context: Context) -> NoReturn:
+        router = self.agent.router
+        source = next((leg.call.source for leg in router.legs() if leg.call.id == call_id), None)
+        cure = f"{verb} it at its source, {source}" if source else "`agentd show calls` lists them"
+        await context.abort(StatusCode.NOT_FOUND, f"{router.name} is the source of no call {quoted(call_id)}; {cure}")
+
+    def _release(self, order: Order) -> None:
+        agent = self.agent
+        if order.ended is None and not agent.intake.withdraw(order):
+            agent.router.release(agent.now(), order.terms.call.id)
+            agent.flush()
+
+    def _new_id(self) -> str:
+        while self.agent.orders.find(call_id := secrets.token_hex(4)):
+            pass
+        return call_id
 
 
-def _duration(request: pb.SetupRequest, field: Any) -> int | None:
-    if not request.HasField(field):
-        return None
-    value = getattr(request, field)
-    if not 0 <= value <= seconds(MAX_DURATION):  # NaN fails this too
-        raise ValueError(f"{field} must be from 0 to {seconds(MAX_DURATION):.0f} seconds")
-    return microseconds(value)
+def _give_up(context: Context, why: str) -> None:
+    """Unlike `abort`, which would wait for the client to read."""
+    context.set_code(StatusCode.RESOURCE_EXHAUSTED)
+    context.set_details(why)

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from agentd.daemon import records
+from agentd.daemon.orders import Order
 from agentd.model.adverts import Summary
 from agentd.model.calls import Call, CallEvent, CallState
 from agentd.model.edges import Edge, EdgeKind
@@ -132,19 +133,36 @@ def _edge(edge: Edge) -> records.Edge:
     )
 
 
-def own_calls(router: Router) -> list[records.Call]:
-    return [call(own.call, own.state, own.path, own.spent) for own in router.calls.values()]
+def own_calls(agent: "Agent") -> list[records.Call]:
+    now, orders = agent.now(), agent.orders.open
+    return [
+        call(own.call, own.state, own.path, own.spent, *lease(orders[call_id], now))
+        for call_id, own in agent.router.calls.items()
+    ]
+
+
+def lease(order: Order, now: int) -> tuple[int | None, int | None]:
+    """Its length, and what is left of it."""
+    length = order.terms.lease
+    return length, None if length is None or order.ended is not None else max(0, order.renewed + length - now)
 
 
 def calls(agent: "Agent") -> list[records.Call]:
-    return own_calls(agent.router) + [
+    return own_calls(agent) + [
         call(leg.call, CallState.ESTABLISHED if leg.path else CallState.SETUP, leg.path, None)
         for leg in agent.router.legs()
         if leg.upstream is not None
     ]
 
 
-def call(call: Call, state: CallState | None, path: tuple[Name, ...] | None, spent: Metrics | None) -> records.Call:
+def call(
+    call: Call,
+    state: CallState | None,
+    path: tuple[Name, ...] | None,
+    spent: Metrics | None,
+    lease: int | None = None,
+    lease_left: int | None = None,
+) -> records.Call:
     return records.Call(
         call.id,
         state and state.value,
@@ -156,6 +174,8 @@ def call(call: Call, state: CallState | None, path: tuple[Name, ...] | None, spe
         _time(bound_on(call.bounds, DELAY)),
         _time(bound_on(call.bounds, JITTER)),
         bound_on(call.bounds, COST),
+        _time(lease),
+        _time(lease_left),
     )
 
 

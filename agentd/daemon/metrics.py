@@ -1,6 +1,7 @@
 """An agent's Prometheus metrics. Every known series is there from the start, so `rate()` sees its first rise."""
 
 import asyncio
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, groupby
@@ -14,6 +15,7 @@ from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import SETUP_BUCKETS
 from agentd.daemon.inspection import VERSION, advert_kind, advert_size, proportions
 from agentd.daemon.option_labels import options_label
+from agentd.daemon.usage import limits, refusals, usage
 from agentd.model.calls import CallState, Cause, Change
 from agentd.model.units import seconds
 
@@ -46,7 +48,7 @@ class _OnTheLoop(Collector):
     async def _snapshot(self) -> list[Metric]:
         return [
             metric
-            for part in (_calls, _links, _flooding, _proportions, _plugins, _agent)
+            for part in (_calls, _links, _flooding, _proportions, _plugins, _limits, _agent)
             for metric in part(self._agent)
         ]
 
@@ -77,6 +79,7 @@ def _calls(agent: Agent) -> Iterator[Metric]:
     yield _counter("call_bandwidth_bps", "Bandwidth asked for by calls from this node.", bandwidth, "outcome")
     yield _counter("calls_rerouted", "Calls that lost their path and found another.", feed.changes[Change.REROUTED])
     yield _counter("calls_dropped", "Calls that lost their path for good.", feed.changes[Change.DROPPED])
+    yield _counter("leases_expired", "Calls that ended for want of a renewal.", agent.router.statistics.expired_leases)
     active = {state.value: states[state] for state in CallState}
     yield _gauge("calls_active", "Calls from this node that have not ended.", active, "state")
     crankbacks = {
@@ -180,6 +183,13 @@ def _plugins(agent: Agent) -> Iterator[Metric]:
     errors = {kind: used.errors for kind, used in usage}
     yield _counter("path_computations", "Searches made by the path plugin.", agent.plugins.path_computations)
     yield _counter("plugin_errors", "Questions that the default had to answer instead.", errors, "kind")
+
+
+def _limits(agent: Agent) -> Iterator[Metric]:
+    yield _gauge("limit", "The value of one of the `limits`.", limits(agent), "limit")
+    yield _gauge("limit_used", "How much of a limit is taken.", usage(agent), "limit")
+    yield _counter("limit_refusals", "What was refused at a limit.", refusals(agent), "limit")
+    yield _counter("loop_cpu_seconds", "CPU time of the one thread that routes and answers.", time.thread_time())
 
 
 def _agent(agent: Agent) -> Iterator[Metric]:

@@ -25,6 +25,8 @@ class Outcome:
     cause: str | None
     crankbacks: int
     setup_time: float
+    repeated: bool = False
+    ended: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Call:
     max_delay: float | None
     max_jitter: float | None
     max_cost: int | None
+    lease: float | None = None
+    lease_left: float | None = None
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,6 @@ from agentd.model.adverts import AdvertKey
 from agentd.router.counters import Sent
 
 BATCH_BYTES = 128 * 2**10
-MAX_SIGNAL_BYTES = 32 * 2**20
-"""Adverts need no such limit: a newer one takes the place of its older self."""
 
 
 class SendQueue:
@@ -16,16 +14,13 @@ class SendQueue:
         self._sent = sent
         self._floods: dict[AdvertKey | None, bytes] = {}
         self._signals: deque[tuple[bytes, bool]] = deque()
-        self._signal_bytes = 0
+        self.signal_bytes = 0
+        """Adverts need no such count: a newer one takes the place of its older self."""
         self.floods_queued = 0
         self.ready = asyncio.Event()
 
     def __bool__(self) -> bool:
         return bool(self._floods or self._signals)
-
-    @property
-    def overflowing(self) -> bool:
-        return self._signal_bytes > MAX_SIGNAL_BYTES
 
     def add_flood(self, key: AdvertKey | None, data: bytes) -> None:
         """The key of a leader message is None."""
@@ -35,7 +30,7 @@ class SendQueue:
 
     def add_signal(self, data: bytes, counted: bool) -> None:
         self._signals.append((data, counted))
-        self._signal_bytes += len(data)
+        self.signal_bytes += len(data)
         self.ready.set()
 
     def take_batch(self) -> bytes:
@@ -55,5 +50,5 @@ class SendQueue:
             size += len(data)
             sent.signalling_messages[counted] += 1
             sent.signalling_bytes[counted] += len(data)
-        self._signal_bytes -= size
+        self.signal_bytes -= size
         return b"".join(parts)

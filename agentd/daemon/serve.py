@@ -23,9 +23,8 @@ from agentd.daemon.agent import Agent
 from agentd.daemon.control_service import ControlService
 from agentd.daemon.file_watch import watch_files
 from agentd.daemon.logs import log
-from agentd.daemon.metrics import metrics_registry
 from agentd.daemon.peer_service import peer_handler
-from agentd.daemon.transport import SERVER_OPTIONS, add_port
+from agentd.daemon.transport import add_port, server_options
 from agentd.daemon.web import serve_web
 from agentd.plugin.registry import PluginError
 from agentd.wire import control_pb2, control_pb2_grpc
@@ -50,7 +49,8 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
     if exit_with_stdin:
         threading.Thread(target=_stop_at_end_of_input, args=(loop, stopped), daemon=True).start()
 
-    server = grpc.aio.server(handlers=[peer_handler(agent)], options=SERVER_OPTIONS)
+    options = server_options(file.limits.requests_per_connection, file.limits.unread_requests)
+    server = grpc.aio.server(handlers=[peer_handler(agent)], options=options)
     control_pb2_grpc.add_ControlServicer_to_server(ControlService(agent), server)  # type: ignore[arg-type]
     checks = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
@@ -101,7 +101,7 @@ def _listen(server: grpc.aio.Server, path: Path, config: AgentConfig) -> None:
 
 def _serve_metrics(agent: Agent, path: Path, address: Address) -> WSGIServer:
     try:
-        return serve_web(address, metrics_registry(agent))
+        return serve_web(address, agent)
     except (OSError, UnicodeError) as error:
         raise _cannot_listen(path, "metrics", address, error) from None
 

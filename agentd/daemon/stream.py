@@ -1,7 +1,7 @@
 """One open stream to a neighbour: a reader, a writer, and a watch on its silence."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterator
 from typing import Any, Protocol
 
 import grpc
@@ -57,8 +57,8 @@ class Stream:
         if not self._ended.done():
             self._ended.set_result(reason)
 
-    async def run(self, receive: Callable[[bytes], None]) -> str:
-        """Returns why the stream ended."""
+    async def run(self, receive: Callable[[bytes], Iterator[None]]) -> str:
+        """Returns why the stream ended. `receive` yields whenever other work should have a turn."""
         tasks = [asyncio.create_task(self._ending(job)) for job in (self._read(receive), self._write())]
         self._keep_time()
         try:
@@ -79,10 +79,14 @@ class Stream:
         finally:
             self.end("the stream was closed")
 
-    async def _read(self, receive: Callable[[bytes], None]) -> None:
+    async def _read(self, receive: Callable[[bytes], Iterator[None]]) -> None:
         while isinstance(data := await self._pipe.read(), bytes) and not self._ended.done():
+            for _ in receive(data):
+                self._last_heard = self._loop.time()  # the silence is ours, while we do not read
+                await asyncio.sleep(0)
+                if self._ended.done():
+                    return
             self._last_heard = self._loop.time()
-            receive(data)
 
     async def _write(self) -> None:
         """The only writer: gRPC loses messages that are written at the same time."""

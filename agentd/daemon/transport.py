@@ -7,14 +7,10 @@ from agentd.config.tls import Credentials
 from agentd.model.names import Name
 
 MAX_MESSAGE_BYTES = 16 * 2**20
+"""Alike at every agent, since gRPC ends a stream over a larger one. `limits.message_bytes` stays a batch below it."""
 
 _SIZES = (("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),)
 
-SERVER_OPTIONS = (
-    *_SIZES,
-    # Otherwise a second agent shares the port silently, and takes some of its connections.
-    ("grpc.so_reuseport", 0),
-)
 CHANNEL_OPTIONS = (
     *_SIZES,
     # http_proxy and its kin would capture even a channel to 127.0.0.1.
@@ -26,6 +22,18 @@ CHANNEL_OPTIONS = (
     # Despite its name, this is how long a connection may take.
     ("grpc.min_reconnect_backoff_ms", 5000),
 )
+
+
+def server_options(requests_per_connection: int, unread_requests: int) -> tuple[tuple[str, int], ...]:
+    return (
+        *_SIZES,
+        # Otherwise a second agent shares the port silently, and takes some of its connections.
+        ("grpc.so_reuseport", 0),
+        # Refusing a request in Python costs half as much as serving it, so a flood must be stopped before that.
+        ("grpc.max_concurrent_streams", requests_per_connection),
+        ("grpc.server.max_pending_requests", unread_requests),
+        ("grpc.server.max_pending_requests_hard_limit", unread_requests),
+    )
 
 
 def channel(address: Address, credentials: Credentials | None, node: Name) -> grpc.Channel:

@@ -47,6 +47,8 @@ class SetupRequest(_message.Message):
     HOLDING_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     COUNTED_FIELD_NUMBER: _builtins.int
+    LEASE_FIELD_NUMBER: _builtins.int
+    ATTEMPT_FIELD_NUMBER: _builtins.int
     destination: _builtins.str
     bandwidth: _builtins.int
     max_delay: _builtins.float
@@ -57,9 +59,13 @@ class SetupRequest(_message.Message):
     0: a probe, which is admitted like any call but reserves nothing.
     """
     id: _builtins.str
-    """Chosen by the agent if empty."""
+    """Chosen by the agent if empty. Such a call is released if the request is cancelled before its outcome."""
     counted: _builtins.bool
     """Tallies the call in Counters; a load generator sets it."""
+    lease: _builtins.float
+    """The agent releases the call if it is not renewed for this long."""
+    attempt: _builtins.int
+    """To use the id of a call that has ended for a new one, give a higher number than it had."""
     def __init__(
         self,
         *,
@@ -71,13 +77,17 @@ class SetupRequest(_message.Message):
         holding: _builtins.float | None = ...,
         id: _builtins.str = ...,
         counted: _builtins.bool = ...,
+        lease: _builtins.float | None = ...,
+        attempt: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "holding", b"holding", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_lease", b"_lease", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "holding", b"holding", "lease", b"lease", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "bandwidth", b"bandwidth", "counted", b"counted", "destination", b"destination", "holding", b"holding", "id", b"id", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_lease", b"_lease", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "attempt", b"attempt", "bandwidth", b"bandwidth", "counted", b"counted", "destination", b"destination", "holding", b"holding", "id", b"id", "lease", b"lease", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__holding: _TypeAlias = _typing.Literal["holding"]  # noqa: Y015
     _WhichOneofArgType__holding: _TypeAlias = _typing.Literal["_holding", b"_holding"]  # noqa: Y015
+    _WhichOneofReturnType__lease: _TypeAlias = _typing.Literal["lease"]  # noqa: Y015
+    _WhichOneofArgType__lease: _TypeAlias = _typing.Literal["_lease", b"_lease"]  # noqa: Y015
     _WhichOneofReturnType__max_cost: _TypeAlias = _typing.Literal["max_cost"]  # noqa: Y015
     _WhichOneofArgType__max_cost: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_delay: _TypeAlias = _typing.Literal["max_delay"]  # noqa: Y015
@@ -86,6 +96,8 @@ class SetupRequest(_message.Message):
     _WhichOneofArgType__max_jitter: _TypeAlias = _typing.Literal["_max_jitter", b"_max_jitter"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__holding) -> _WhichOneofReturnType__holding | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lease) -> _WhichOneofReturnType__lease | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cost) -> _WhichOneofReturnType__max_cost | None: ...
     @_typing.overload
@@ -108,6 +120,8 @@ class Outcome(_message.Message):
     CAUSE_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
     SETUP_TIME_FIELD_NUMBER: _builtins.int
+    REPEATED_FIELD_NUMBER: _builtins.int
+    ENDED_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     established: _builtins.bool
     delay: _builtins.float
@@ -115,9 +129,14 @@ class Outcome(_message.Message):
     jitter: _builtins.float
     cost: _builtins.int
     cause: _builtins.str
-    """no_route, unreachable, bandwidth, admission, bound, link_down or timeout. More may be added."""
+    """no_route, unreachable, bandwidth, admission, bound, link_down, timeout, overload or lease.
+    More may be added.
+    """
     crankbacks: _builtins.int
     setup_time: _builtins.float
+    repeated: _builtins.bool
+    """Whether this answers a repeat of an earlier request, and if so, whether its call is gone by now."""
+    ended: _builtins.bool
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Every node, both ends included; empty if blocked."""
@@ -134,10 +153,12 @@ class Outcome(_message.Message):
         cause: _builtins.str | None = ...,
         crankbacks: _builtins.int = ...,
         setup_time: _builtins.float = ...,
+        repeated: _builtins.bool = ...,
+        ended: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "delay", b"delay", "jitter", b"jitter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "crankbacks", b"crankbacks", "delay", b"delay", "established", b"established", "id", b"id", "jitter", b"jitter", "path", b"path", "setup_time", b"setup_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "crankbacks", b"crankbacks", "delay", b"delay", "ended", b"ended", "established", b"established", "id", b"id", "jitter", b"jitter", "path", b"path", "repeated", b"repeated", "setup_time", b"setup_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
     _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
@@ -193,6 +214,45 @@ class ReleaseReply(_message.Message):
 Global___ReleaseReply: _TypeAlias = ReleaseReply  # noqa: Y015
 
 @_typing.final
+class RenewRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RenewRequest: _TypeAlias = RenewRequest  # noqa: Y015
+
+@_typing.final
+class RenewReply(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LEASE_FIELD_NUMBER: _builtins.int
+    lease: _builtins.float
+    """How long the call now has."""
+    def __init__(
+        self,
+        *,
+        lease: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["lease", b"lease"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RenewReply: _TypeAlias = RenewReply  # noqa: Y015
+
+@_typing.final
 class Event(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -213,6 +273,7 @@ class Event(_message.Message):
     sequence: _builtins.int
     """Counts this boot's changes; a snapshot carries the number of the last change in it."""
     cause: _builtins.str
+    """As in Outcome. "released" has the cause "lease" if that ran out, and otherwise none."""
     crankbacks: _builtins.int
     routed: _builtins.bool
     """Whether the source found a route to try."""
@@ -257,6 +318,8 @@ class Call(_message.Message):
     MAX_DELAY_FIELD_NUMBER: _builtins.int
     MAX_JITTER_FIELD_NUMBER: _builtins.int
     MAX_COST_FIELD_NUMBER: _builtins.int
+    LEASE_FIELD_NUMBER: _builtins.int
+    LEASE_LEFT_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique at the source, and kept when the call is rerouted."""
     state: _builtins.str
@@ -269,6 +332,9 @@ class Call(_message.Message):
     max_delay: _builtins.float
     max_jitter: _builtins.float
     max_cost: _builtins.int
+    lease: _builtins.float
+    """Known at the source only: the length of its lease, and what is left of that."""
+    lease_left: _builtins.float
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Empty unless established."""
@@ -286,13 +352,19 @@ class Call(_message.Message):
         max_delay: _builtins.float | None = ...,
         max_jitter: _builtins.float | None = ...,
         max_cost: _builtins.int | None = ...,
+        lease: _builtins.float | None = ...,
+        lease_left: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "delay", b"delay", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "state", b"state"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "delay", b"delay", "lease", b"lease", "lease_left", b"lease_left", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "bandwidth", b"bandwidth", "delay", b"delay", "destination", b"destination", "id", b"id", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "path", b"path", "source", b"source", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "bandwidth", b"bandwidth", "delay", b"delay", "destination", b"destination", "id", b"id", "lease", b"lease", "lease_left", b"lease_left", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "path", b"path", "source", b"source", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__delay: _TypeAlias = _typing.Literal["delay"]  # noqa: Y015
     _WhichOneofArgType__delay: _TypeAlias = _typing.Literal["_delay", b"_delay"]  # noqa: Y015
+    _WhichOneofReturnType__lease: _TypeAlias = _typing.Literal["lease"]  # noqa: Y015
+    _WhichOneofArgType__lease: _TypeAlias = _typing.Literal["_lease", b"_lease"]  # noqa: Y015
+    _WhichOneofReturnType__lease_left: _TypeAlias = _typing.Literal["lease_left"]  # noqa: Y015
+    _WhichOneofArgType__lease_left: _TypeAlias = _typing.Literal["_lease_left", b"_lease_left"]  # noqa: Y015
     _WhichOneofReturnType__max_cost: _TypeAlias = _typing.Literal["max_cost"]  # noqa: Y015
     _WhichOneofArgType__max_cost: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_delay: _TypeAlias = _typing.Literal["max_delay"]  # noqa: Y015
@@ -303,6 +375,10 @@ class Call(_message.Message):
     _WhichOneofArgType__state: _TypeAlias = _typing.Literal["_state", b"_state"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delay) -> _WhichOneofReturnType__delay | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lease) -> _WhichOneofReturnType__lease | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lease_left) -> _WhichOneofReturnType__lease_left | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cost) -> _WhichOneofReturnType__max_cost | None: ...
     @_typing.overload

@@ -44,6 +44,11 @@ class ControlStub:
                 request_serializer=agentd_dot_wire_dot_control__pb2.ReleaseRequest.SerializeToString,
                 response_deserializer=agentd_dot_wire_dot_control__pb2.ReleaseReply.FromString,
                 _registered_method=True)
+        self.Renew = channel.unary_unary(
+                '/agentd.control.v1.Control/Renew',
+                request_serializer=agentd_dot_wire_dot_control__pb2.RenewRequest.SerializeToString,
+                response_deserializer=agentd_dot_wire_dot_control__pb2.RenewReply.FromString,
+                _registered_method=True)
         self.Watch = channel.unary_stream(
                 '/agentd.control.v1.Control/Watch',
                 request_serializer=agentd_dot_wire_dot_control__pb2.Request.SerializeToString,
@@ -101,14 +106,23 @@ class ControlServicer:
 
     def Setup(self, request, context):
         """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
-        an error. INVALID_ARGUMENT: the request is malformed. ALREADY_EXISTS: its id is in use here.
+        an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
+        lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
+        ALREADY_EXISTS: in that time, its id came with a different request.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Release(self, request, context):
-        """Ends a call at its source. NOT_FOUND: this agent is the source of no such call.
+        """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Renew(self, request, context):
+        """Starts a call's lease afresh. NOT_FOUND: the call has ended. INVALID_ARGUMENT: it has no lease.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -116,7 +130,7 @@ class ControlServicer:
 
     def Watch(self, request, context):
         """Follows the calls of which this agent is the source: a "snapshot" event for each, one "synced",
-        and then every change. A watcher that falls too far behind is ended with RESOURCE_EXHAUSTED.
+        and then every change. RESOURCE_EXHAUSTED: there are too many watchers, or this one is too slow.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -136,6 +150,7 @@ class ControlServicer:
 
     def ListNeighbors(self, request, context):
         """Lists are streams, so that none outgrows a message. Each is a picture of one moment.
+        RESOURCE_EXHAUSTED: too many are being read, or this client has stopped reading.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -192,6 +207,11 @@ def add_ControlServicer_to_server(servicer, server):
                     servicer.Release,
                     request_deserializer=agentd_dot_wire_dot_control__pb2.ReleaseRequest.FromString,
                     response_serializer=agentd_dot_wire_dot_control__pb2.ReleaseReply.SerializeToString,
+            ),
+            'Renew': grpc.unary_unary_rpc_method_handler(
+                    servicer.Renew,
+                    request_deserializer=agentd_dot_wire_dot_control__pb2.RenewRequest.FromString,
+                    response_serializer=agentd_dot_wire_dot_control__pb2.RenewReply.SerializeToString,
             ),
             'Watch': grpc.unary_stream_rpc_method_handler(
                     servicer.Watch,
@@ -298,6 +318,33 @@ class Control:
             '/agentd.control.v1.Control/Release',
             agentd_dot_wire_dot_control__pb2.ReleaseRequest.SerializeToString,
             agentd_dot_wire_dot_control__pb2.ReleaseReply.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Renew(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/agentd.control.v1.Control/Renew',
+            agentd_dot_wire_dot_control__pb2.RenewRequest.SerializeToString,
+            agentd_dot_wire_dot_control__pb2.RenewReply.FromString,
             options,
             channel_credentials,
             insecure,

@@ -35,18 +35,24 @@ class ControlStub:
     def __new__(cls, channel: _aio.Channel) -> ControlAsyncStub: ...
     Setup: _grpc.UnaryUnaryMultiCallable[_control_pb2.SetupRequest, _control_pb2.Outcome]
     """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
-    an error. INVALID_ARGUMENT: the request is malformed. ALREADY_EXISTS: its id is in use here.
+    an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
+    lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
+    ALREADY_EXISTS: in that time, its id came with a different request.
     """
     Release: _grpc.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]
-    """Ends a call at its source. NOT_FOUND: this agent is the source of no such call."""
+    """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
+    Renew: _grpc.UnaryUnaryMultiCallable[_control_pb2.RenewRequest, _control_pb2.RenewReply]
+    """Starts a call's lease afresh. NOT_FOUND: the call has ended. INVALID_ARGUMENT: it has no lease."""
     Watch: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Event]
     """Follows the calls of which this agent is the source: a "snapshot" event for each, one "synced",
-    and then every change. A watcher that falls too far behind is ended with RESOURCE_EXHAUSTED.
+    and then every change. RESOURCE_EXHAUSTED: there are too many watchers, or this one is too slow.
     """
     GetStatus: _grpc.UnaryUnaryMultiCallable[_control_pb2.Request, _control_pb2.Status]
     GetCounters: _grpc.UnaryUnaryMultiCallable[_control_pb2.Request, _control_pb2.Counters]
     ListNeighbors: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Neighbor]
-    """Lists are streams, so that none outgrows a message. Each is a picture of one moment."""
+    """Lists are streams, so that none outgrows a message. Each is a picture of one moment.
+    RESOURCE_EXHAUSTED: too many are being read, or this client has stopped reading.
+    """
     ListLinks: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Link]
     ListDatabase: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Advert]
     ListCalls: _grpc.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Call]
@@ -62,18 +68,24 @@ class ControlAsyncStub(ControlStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     Setup: _aio.UnaryUnaryMultiCallable[_control_pb2.SetupRequest, _control_pb2.Outcome]  # type: ignore[assignment]
     """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
-    an error. INVALID_ARGUMENT: the request is malformed. ALREADY_EXISTS: its id is in use here.
+    an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
+    lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
+    ALREADY_EXISTS: in that time, its id came with a different request.
     """
     Release: _aio.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]  # type: ignore[assignment]
-    """Ends a call at its source. NOT_FOUND: this agent is the source of no such call."""
+    """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
+    Renew: _aio.UnaryUnaryMultiCallable[_control_pb2.RenewRequest, _control_pb2.RenewReply]  # type: ignore[assignment]
+    """Starts a call's lease afresh. NOT_FOUND: the call has ended. INVALID_ARGUMENT: it has no lease."""
     Watch: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Event]  # type: ignore[assignment]
     """Follows the calls of which this agent is the source: a "snapshot" event for each, one "synced",
-    and then every change. A watcher that falls too far behind is ended with RESOURCE_EXHAUSTED.
+    and then every change. RESOURCE_EXHAUSTED: there are too many watchers, or this one is too slow.
     """
     GetStatus: _aio.UnaryUnaryMultiCallable[_control_pb2.Request, _control_pb2.Status]  # type: ignore[assignment]
     GetCounters: _aio.UnaryUnaryMultiCallable[_control_pb2.Request, _control_pb2.Counters]  # type: ignore[assignment]
     ListNeighbors: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Neighbor]  # type: ignore[assignment]
-    """Lists are streams, so that none outgrows a message. Each is a picture of one moment."""
+    """Lists are streams, so that none outgrows a message. Each is a picture of one moment.
+    RESOURCE_EXHAUSTED: too many are being read, or this client has stopped reading.
+    """
     ListLinks: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Link]  # type: ignore[assignment]
     ListDatabase: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Advert]  # type: ignore[assignment]
     ListCalls: _aio.UnaryStreamMultiCallable[_control_pb2.Request, _control_pb2.Call]  # type: ignore[assignment]
@@ -92,7 +104,9 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_control_pb2.Outcome, _abc.Awaitable[_control_pb2.Outcome]]:
         """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
-        an error. INVALID_ARGUMENT: the request is malformed. ALREADY_EXISTS: its id is in use here.
+        an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
+        lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
+        ALREADY_EXISTS: in that time, its id came with a different request.
         """
 
     @_abc_1.abstractmethod
@@ -101,7 +115,15 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         request: _control_pb2.ReleaseRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_control_pb2.ReleaseReply, _abc.Awaitable[_control_pb2.ReleaseReply]]:
-        """Ends a call at its source. NOT_FOUND: this agent is the source of no such call."""
+        """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
+
+    @_abc_1.abstractmethod
+    def Renew(
+        self,
+        request: _control_pb2.RenewRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_control_pb2.RenewReply, _abc.Awaitable[_control_pb2.RenewReply]]:
+        """Starts a call's lease afresh. NOT_FOUND: the call has ended. INVALID_ARGUMENT: it has no lease."""
 
     @_abc_1.abstractmethod
     def Watch(
@@ -110,7 +132,7 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_control_pb2.Event], _abc.AsyncIterator[_control_pb2.Event]]:
         """Follows the calls of which this agent is the source: a "snapshot" event for each, one "synced",
-        and then every change. A watcher that falls too far behind is ended with RESOURCE_EXHAUSTED.
+        and then every change. RESOURCE_EXHAUSTED: there are too many watchers, or this one is too slow.
         """
 
     @_abc_1.abstractmethod
@@ -133,7 +155,9 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         request: _control_pb2.Request,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_control_pb2.Neighbor], _abc.AsyncIterator[_control_pb2.Neighbor]]:
-        """Lists are streams, so that none outgrows a message. Each is a picture of one moment."""
+        """Lists are streams, so that none outgrows a message. Each is a picture of one moment.
+        RESOURCE_EXHAUSTED: too many are being read, or this client has stopped reading.
+        """
 
     @_abc_1.abstractmethod
     def ListLinks(

@@ -31,6 +31,9 @@ def pair(tmp_path_factory):
         {"max_delay": nan},
         {"max_jitter": -1},
         {"holding": inf},
+        {"lease": 0},
+        {"lease": nan},
+        {"attempt": -1},
         {"call_id": "a b"},
     ],
     ids=str,
@@ -52,7 +55,7 @@ def test_a_call_has_one_id_and_is_released_at_its_source(pair):
     a, b = pair.values()
     a.client.setup("B", MBPS, call_id="x")
     with pytest.raises(InputError, match="exists already"):
-        a.client.setup("B", MBPS, call_id="x")
+        a.client.setup("B", 2 * MBPS, call_id="x")
     with pytest.raises(NoSuchCall, match="release it at its source, A"):
         b.client.release("x")
     a.client.release("x")
@@ -72,7 +75,7 @@ def test_bounds_holding_times_and_probes(pair):
 def test_the_watch_command_prints_events_until_interrupted(pair, background):
     watch = background("call", "watch", pair["A"].address, "--json")
     assert json.loads(watch.stdout.readline())["kind"] == "synced"
-    pair["A"].client.setup("B", MBPS, holding=0, call_id="x")
+    pair["A"].client.setup("B", MBPS, holding=0, call_id="probe")
     assert [json.loads(watch.stdout.readline())["kind"] for _ in range(2)] == ["established", "released"]
     watch.send_signal(signal.SIGINT)
     assert (watch.wait(60), watch.stderr.read()) == (0, "")

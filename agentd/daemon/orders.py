@@ -1,0 +1,117 @@
+"""What clients have asked for and what they were told, so that a repeated request reserves nothing more."""
+
+import asyncio
+from collections import OrderedDict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from agentd.model.calls import Call, CallEvent, Change, check_call_id
+from agentd.model.names import Name, check_name
+from agentd.model.qos import bounds_of
+from agentd.model.units import MAX_BANDWIDTH, MAX_DURATION, microseconds, seconds
+from agentd.wire import control_pb2 as pb
+
+if TYPE_CHECKING:
+    from agentd.daemon.agent import Agent
+
+_ENDINGS = (Change.BLOCKED, Change.DROPPED, Change.RELEASED)
+
+
+class Terms(NamedTuple):
+    """Two requests with equal terms are one request, sent twice."""
+
+    call: Call
+    holding: int | None
+    lease: int | None
+    attempt: int
+
+
+def read_terms(request: pb.SetupRequest, source: Name, call_id: str) -> Terms:
+    """Raises ValueError."""
+    if not 0 < request.bandwidth <= MAX_BANDWIDTH:
+        raise ValueError(f"the bandwidth must be from 1 to {MAX_BANDWIDTH} bit/s")
+    if check_name(request.destination) == source:
+        raise ValueError(f"{source} cannot call itself; name another node")
+    holding, lease = _duration(request, "holding"), _duration(request, "lease")
+    if lease == 0:
+        raise ValueError("a lease must be longer than 0; leave it out for a call that lasts until released")
+    max_cost = request.max_cost if request.HasField("max_cost") else None
+    bounds = bounds_of(_duration(request, "max_delay"), _duration(request, "max_jitter"), max_cost)
+    call_id, probe = check_call_id(call_id), holding == 0
+    call = Call(call_id, source, request.destination, request.bandwidth, bounds, request.counted, probe)
+    return Terms(call, holding, lease, request.attempt)
+
+
+def _duration(request: pb.SetupRequest, field: Any) -> int | None:
+    if not request.HasField(field):
+        return None
+    value = getattr(request, field)
+    if not 0 <= value <= seconds(MAX_DURATION):  # NaN fails this too
+        raise ValueError(f"{field} must be from 0 to {seconds(MAX_DURATION):.0f} seconds")
+    return microseconds(value)
+
+
+@dataclass(slots=True, eq=False)
+class Order:
+    terms: Terms
+    renewed: int
+    """When its lease last started."""
+    outcome: CallEvent | None = None
+    ended: int | None = None
+
+
+class Orders:
+    def __init__(self, agent: "Agent") -> None:
+        self._agent = agent
+        self.open: dict[str, Order] = {}
+        self._ended: OrderedDict[str, Order] = OrderedDict()
+        self._waiters: dict[Order, set[asyncio.Future[CallEvent]]] = {}
+        self.waiting = 0
+        """Requests that await an outcome, repeats too."""
+
+    def find(self, call_id: str) -> Order | None:
+        self._forget_old()
+        return self.open.get(call_id) or self._ended.get(call_id)
+
+    def remembered(self) -> int:
+        self._forget_old()
+        return len(self._ended)
+
+    def add(self, terms: Terms) -> Order:
+        self._ended.pop(terms.call.id, None)
+        order = self.open[terms.call.id] = Order(terms, self._agent.now())
+        return order
+
+    async def outcome(self, order: Order) -> CallEvent:
+        if order.outcome is not None:
+            return order.outcome
+        waiter, waiters = asyncio.get_running_loop().create_future(), self._waiters.setdefault(order, set())
+        waiters.add(waiter)
+        self.waiting += 1
+        try:
+            return await waiter  # type: ignore[no-any-return]
+        finally:
+            waiters.remove(waiter)
+            self.waiting -= 1
+
+    def record(self, event: CallEvent) -> Order:
+        order = self.open[event.call.id]
+        if order.outcome is None:
+            order.outcome = event
+            for waiter in self._waiters.pop(order, ()):
+                if not waiter.done():
+                    waiter.set_result(event)
+        if event.change in _ENDINGS:
+            order.ended = self._agent.now()
+            self._ended[event.call.id] = self.open.pop(event.call.id)
+            self._forget_old()
+        return order
+
+    def _forget_old(self) -> None:
+        agent, ended = self._agent, self._ended
+        too_old = agent.now() - agent.limits.remember
+        while ended and (next(iter(ended.values())).ended or 0) <= too_old:
+            ended.popitem(last=False)
+        while len(ended) > agent.limits.remembered_calls:
+            ended.popitem(last=False)
+            agent.refusals["remembered_calls"] += 1  # no warning: at a high rate of calls this is normal
