@@ -86,7 +86,7 @@ def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(folder, start,
     assert sweep.returncode == 0
     eventually(lambda: has_ended(stuck))
 
-    failures = {"only": "nodes", "settings": ["topology.links=[{endpoints: [A, B]}]"]}
+    failures = {"only": "links"}
     assert api.whatif("link.yaml", **failures, scheduler=address) == api.whatif("link.yaml", **failures, jobs=1)
 
 
