@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from agentd.daemon.records import Call, Event, Outcome
     from agentd.network.result import Progress
     from agentd.plugin.host import PluginFailure
+    from agentd.study.sweep.comparison import SweepProgress
 
 __all__ = [
     "AgentUnavailable",
@@ -41,6 +42,7 @@ __all__ = [
     "Outcome",
     "PluginFailure",
     "Progress",
+    "SweepProgress",
     "call_release",
     "call_renew",
     "call_setup",
@@ -98,6 +100,7 @@ _HOMES = {
     "agentd.daemon.records": "Call Event Outcome",
     "agentd.network.result": "Progress",
     "agentd.plugin.host": "PluginFailure",
+    "agentd.study.sweep.comparison": "SweepProgress",
 }
 
 if not TYPE_CHECKING:

@@ -10,7 +10,8 @@ from agentd.config.errors import InputError
 from agentd.config.writing import write_file
 from agentd.lab.deploy.layout import File
 
-MANIFEST = ".agentd-files.json"
+MANIFEST = ".agentd-files"
+"""JSON, but with that ending kubectl would take it for a manifest of its own."""
 
 
 def write_folder(folder: Path, files: Mapping[str, File], force: bool) -> None:
