@@ -65,6 +65,8 @@ class Flooding:
         else:
             new = Held(advert, now + flood.lifetime - HOP_AGE, level, flood.distance)
         self._accept(now, new, link)
+        if advert.key.group and (ahead := variants.overshadowing(self._database, advert)):
+            self._send_back(now, ahead, link)
 
     def originate(self, now: int, advert: Advert) -> None:
         level = self._node.levels.of_advert(advert.key)

@@ -49,5 +49,19 @@ def displaced_by(node: Node, database: Database, new: Held) -> list[Held] | None
     return [held for held in rivals if held not in nearest] if new in nearest else None
 
 
+def overshadowing(database: Database, advert: Advert) -> Held | None:
+    """A variant of another life, or with other ports, that counts as newer than this summary of the same part.
+
+    Variants are not flooded back in, so a leader whose clock went back would never hear of it.
+    """
+    held = database.newest(advert.key)
+    if held is None or not is_steered(held.advert) or held.advert.version < advert.version:
+        return None
+    _, version, body = held.advert
+    if not isinstance(body, Summary) or not isinstance(advert.body, Summary):
+        return None
+    return held if (version.boot, body.ports) != (advert.version.boot, advert.body.ports) else None
+
+
 def nearness(held: Held) -> tuple[int, str]:
     return held.distance, held.advert.key.port

@@ -55,6 +55,7 @@ class Writer:
         if version >= self._version:
             self._version = Version(version.boot + 1, 0)
             self._warn("that is newer than its own, and overtakes it")
+            self._overtake.no_later_than(max(now, self._may_overtake_at))
         if key in self._written:
             self._overtake.no_later_than(max(now, self._may_overtake_at))
             return True

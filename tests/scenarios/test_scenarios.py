@@ -29,3 +29,8 @@ def test_scenario(scenario):
     calls = result["calls"]
     assert calls["requested"] == calls["established"] + calls["blocked"]
     assert sum(result["blocked_by"].values()) == calls["blocked"] == sum(flow["blocked"] for flow in result["flows"])
+
+
+@pytest.mark.parametrize("name", ["clock_back_variants", "frozen_and_stalled"])
+def test_the_network_recovers(name):
+    assert api.chaos(Path(__file__).with_name(f"{name}.yaml"), replay=True)["violations"] == []
