@@ -63,10 +63,9 @@ def _experiment(rerun: Rerun, experiment: Experiment, found: Measurements) -> Se
     paper, tasks = rerun.study.name, rerun.tasks[experiment.name]
     names = _plate_names(rerun.study, experiment)
     plates = [Plate(name, _figure(plot, found), "") for name, plot in zip(names, experiment.plots, strict=True)]
-    commands = "\n".join(task.command for task in tasks if isinstance(task, Simulation))
     text = f"{rerun.seeds(experiment)} seeds. The data are in {', '.join(f'{paper}/{t.part.name}' for t in tasks)}."
-    text += f" The commands are also in {paper}/{COMMANDS}." if commands else ""
-    return Section(f"{paper.capitalize()}: {experiment.title}", text, plates, listing=commands)
+    text += f" The sweeps' commands are in {paper}/{COMMANDS}." * any(isinstance(task, Simulation) for task in tasks)
+    return Section(f"{paper.capitalize()}: {experiment.title}", text, plates)
 
 
 def _plate_names(study: Study, experiment: Experiment) -> list[str]:
@@ -78,7 +77,8 @@ def _figure(plot: Plot, found: Measurements) -> Figure:
     values: dict[str, dict[str | None, list[float]]] = {}
     for row in found.having(plot.measure, plot.only):
         if plot.x in row.labels or plot.series in row.labels:
-            by_x = values.setdefault(row.labels.get(plot.series, ""), {})
+            name = row.labels.get(plot.series, "")
+            by_x = values.setdefault(f"{plot.series} {name}" if name[:1].isdigit() else name, {})
             by_x.setdefault(row.labels.get(plot.x), []).append(row.values[plot.measure] * scale)
     curves = {name: {x: estimate(sample) for x, sample in by_x.items()} for name, by_x in values.items()}
     xs = list(dict.fromkeys(x for curve in curves.values() for x in curve if x is not None))

@@ -82,7 +82,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield positive("static less T/60%", static - _on_isp(found, "T/60%", "600 s"), POINTS)
 
 
-@CLAIMS.add("2d", "On the mesh, both kinds fall below static routing.", "Fig. 5")
+@CLAIMS.add("2d", "On the mesh, pruning and non-pruning policies both fall below static routing.", "Fig. 5")
 def _(found: Findings) -> Iterator[Check]:
     mesh = found["mesh"]
     for policy in ("T/60%", *NON_PRUNING):
@@ -111,7 +111,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield positive("T/90% less T/10%", _trunks(found, OPEN, "T/90%") - _trunks(found, OPEN, "T/10%"), POINTS)
 
 
-@CLAIMS.add("4b", "Trunk reservation routes better there, and a coarser threshold then gains nothing.", "Fig. 2")
+@CLAIMS.add("4b", "Trunk reservation helps that mesh, and a coarser threshold then gains nothing.", "Fig. 2")
 def _(found: Findings) -> Iterator[Check]:
     yield positive("its gain at T/10%", _trunks(found, RESERVED, "T/10%") - _trunks(found, OPEN, "T/10%"), POINTS)
     # The paper's own intervals are half a point wide, so it could not have seen less.
@@ -137,7 +137,7 @@ def _(found: Findings) -> Iterator[Check]:
         yield at_most(f"loss at {clamp_down}", _precomputing_loss(found, "periodically", clamp_down), SMALL, POINTS)
 
 
-@CLAIMS.add("5c", "That loss goes if paths are pre-computed on each update.", "Fig. 9")
+@CLAIMS.add("5c", "Pre-computing on each update loses next to no bandwidth.", "Fig. 9")
 def _(found: Findings) -> Iterator[Check]:
     for clamp_down in CLAMP_DOWNS:
         yield at_most(f"loss at {clamp_down}", _precomputing_loss(found, "on update", clamp_down), SAME, POINTS)

@@ -19,7 +19,7 @@ _PATHS = {
     "conservative": "{use: randomized, setting: conservative}",
     "aggressive": "{use: randomized, setting: aggressive}",
 }
-_SHORT = ("traffic.calls=2000", "traffic.warmup=1000")
+_SHORT = ("traffic.calls=1400", "traffic.warmup=900")
 _STALE = "plugins.trigger={use: exponential_class, size: 10Mbps, factor: 2, hold_down: 600s}"
 
 
@@ -105,7 +105,7 @@ _TRUNKS = Experiment(
                 Axis("threshold", "plugins.trigger.change", {"T/10%": "0.1", "T/90%": "0.9"}),
             ],
             settings=(*_uniform("1Mbps", 0.95), "traffic.warmup=10000", "traffic.calls=8000"),
-            quick=("traffic.warmup=7000", "traffic.calls=2000"),
+            quick=("traffic.warmup=5000", "traffic.calls=2000"),
         )
     ],
     [Plot(REFUSED, _REFUSED_TITLE, "threshold", "trunk_reservation")],

@@ -98,7 +98,7 @@ def _(found: Findings) -> Iterator[Check]:
     return _ranked(found, "gain")
 
 
-@CLAIMS.add("1b", "So does the loss.", "Figs. 9, 10")
+@CLAIMS.add("1b", "The loss ranks DECAY3 ≥ DECAY1 ≥ DECAY2 (here at M = 2).", "Figs. 9, 10")
 def _(found: Findings) -> Iterator[Check]:
     return _ranked(found, "loss")
 
@@ -108,7 +108,7 @@ def _(found: Findings) -> Iterator[Check]:
     return _falling(found, "gain")
 
 
-@CLAIMS.add("1d", "So does the loss.", "Fig. 9")
+@CLAIMS.add("1d", "The loss falls as M or τ grows.", "Fig. 9")
 def _(found: Findings) -> Iterator[Check]:
     return _falling(found, "loss")
 
@@ -134,7 +134,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield positive("its lead over the best larger M", linear - rest, POINTS)
 
 
-@CLAIMS.add("4b", "Where it is accurate, DECAY3 with M ≥ 2 has the most.", "§7")
+@CLAIMS.add("4b", "Where aggregation is accurate, DECAY3 with M ≥ 2 has the most gain less loss.", "§7")
 def _(found: Findings) -> Iterator[Check]:
     steep = _best(found, ACCURATE, ["DECAY3"], ("2", "4"))
     yield positive("its lead over M = 1", steep - _best(found, ACCURATE, ["DECAY3"], ("1",)), POINTS)

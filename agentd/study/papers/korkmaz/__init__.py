@@ -124,7 +124,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield never(f"wrong of {sum(runs('pairs').values):,.0f} pairs", runs("wrong"))
 
 
-@CLAIMS.add("4b", "It needs few rounds: 1.8, 4.6 and 4.5 on 50, 100 and 200 nodes.", "Table 1")
+@CLAIMS.add("4b", "That search needs few rounds: 1.8, 4.6 and 4.5 on 50, 100 and 200 nodes.", "Table 1")
 def _(found: Findings) -> Iterator[Check]:
     for graph, (_, quoted) in TABLE_1.items():
         yield at_most(f"b on {graph}", found["least-stretch"]("rounds", graph=graph), MUCH * quoted, PLAIN)
@@ -135,7 +135,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield about("bytes against the mesh", _quasi_stars_over_mesh(found, "sparse"), -0.33, PERCENT)
 
 
-@CLAIMS.add("5b", "On the dense network they take only slightly more.", "Table 2")
+@CLAIMS.add("5b", "On the dense network, quasi-stars take only slightly more bytes.", "Table 2")
 def _(found: Findings) -> Iterator[Check]:
     yield between("bytes against the mesh", _quasi_stars_over_mesh(found, "dense"), 0, SIMILAR, PERCENT)
 

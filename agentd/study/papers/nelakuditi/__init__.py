@@ -50,7 +50,7 @@ def _(found: Findings) -> Iterator[Check]:
         yield at_least(f"{scheme}'s share of the way", (start - tenth) / (start - limit), 1 - SIMILAR, PERCENT)
 
 
-@CLAIMS.add("1b", "Both end close to the global optimum.", "Fig. 4a")
+@CLAIMS.add("1b", "vlm and vpm end close to the global optimum.", "Fig. 4a")
 def _(found: Findings) -> Iterator[Check]:
     best = found["convergence"]("blocking", scheme="optimum")
     for scheme in MINIMIZERS:
@@ -81,7 +81,7 @@ def _(found: Findings) -> Iterator[Check]:
         yield positive(f"under {scheme}", _saved_by_reserving(found, scheme), POINTS)
 
 
-@CLAIMS.add("3b", "It helps vpm most.", "Figs. 4b, 4c")
+@CLAIMS.add("3b", "Localized trunk reservation helps vpm most.", "Figs. 4b, 4c")
 def _(found: Findings) -> Iterator[Check]:
     yield positive("more than vlm", _saved_by_reserving(found, "vpm") - _saved_by_reserving(found, "vlm"), POINTS)
 
@@ -99,7 +99,7 @@ def _(found: Findings) -> Iterator[Check]:
         yield between(f"vpe above vpm at load {load}", _vpe_over_vpm(found, MINHOP, load), 0, SIMILAR, PERCENT)
 
 
-@CLAIMS.add("4b", "With alternative paths, there is almost no difference between them.", "Fig. 6b")
+@CLAIMS.add("4b", "With alternative paths, there is almost no difference between vpe and vpm.", "Fig. 6b")
 def _(found: Findings) -> Iterator[Check]:
     for load in LOADS:
         yield between(f"vpe above vpm at load {load}", _vpe_over_vpm(found, ALTERNATIVES, load), -SAME, SAME, PERCENT)
@@ -115,7 +115,7 @@ def _(found: Findings) -> Iterator[Check]:
     yield about("4 units over 1", large / small, 4, TIMES)
 
 
-@CLAIMS.add("5b", "So equalizing does as well without shares for each size of call as with them.", "§IV-B")
+@CLAIMS.add("5b", "Equalizing does as well without shares for each size of call as with them.", "§IV-B")
 def _(found: Findings) -> Iterator[Check]:
     shared, apart = (found["two-sizes"]("blocking", classes=classes) for classes in (SHARED, APART))
     yield at_most("blocking without, above that with", shared.over(apart), SIMILAR, PERCENT)

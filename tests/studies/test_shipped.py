@@ -1,0 +1,110 @@
+"""The studies' lab files, and each study from end to end at a small size."""
+
+import re
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib.resources import files
+from statistics import fmean
+
+import networkx as nx
+import pytest
+
+from agentd import api
+from agentd.network.lab import Lab
+from agentd.study import papers
+from agentd.study.papers import rerun, summary
+from agentd.study.papers.felstaine.gain_and_loss import gain_and_loss
+from agentd.study.papers.korkmaz.analyses import overhead
+from agentd.study.sweep.pool import LocalPool
+from tests.support import PROJECT
+
+SHIPPED = files(papers)
+LABS = sorted(f"{name}/{path.name}" for name in papers.NAMES for path in (SHIPPED / name).glob("*.yaml"))
+
+
+@pytest.mark.filterwarnings("error::agentd.config.errors.AgentdWarning")
+@pytest.mark.parametrize("lab", LABS)
+def test_every_lab_file_passes_check_and_is_used(lab):
+    assert api.check(SHIPPED / lab)["nodes"] > 1
+    paper, _, name = lab.partition("/")
+    assert name in {part.lab for experiment in papers.study_named(paper).experiments for part in experiment.parts}
+
+
+@pytest.mark.parametrize(("name", "nodes", "groups"), [("dense", 22, 6), ("sparse", 33, 12)])
+def test_korkmazs_networks_have_his_sizes(name, nodes, groups):
+    graph = Lab(SHIPPED / f"korkmaz/{name}.yaml").topology.graph
+    top = nx.MultiGraph((one.partition(".")[0], other.partition(".")[0]) for one, other in graph.edges())
+    top.remove_edges_from(list(nx.selfloop_edges(top)))
+    assert (len(graph), len(top), nx.is_tree(top)) == (nodes, groups, name == "sparse")
+
+
+def test_minisp_has_nelakuditis_size_and_rate():
+    lab = Lab(SHIPPED / "nelakuditi/minisp.yaml")
+    graph, flows = lab.topology.graph, lab.traffic.flows
+    hops = fmean(fmean(nx.shortest_path_length(graph, *flow.sources, to) for to in flow.destinations) for flow in flows)
+    assert (len(graph), 2 * graph.number_of_edges(), round(hops, 2)) == (9, 26, 2.59)
+    assert [flow.rate for flow in flows] == pytest.approx([0.6 * 26 * 20 / (9 * hops)] * 9)
+
+
+@pytest.mark.parametrize(
+    ("network", "scheme", "expected"),
+    [
+        # Three groups of 4 ports, each heard by 5 others: one PTSP of 12 logical links, or 4 of 3.
+        ("dense", "full_mesh", 3 * 5 * (80 + 4 * 12)),
+        ("dense", "quasi_stars", 3 * 5 * 4 * (80 + 4 * 3)),
+        # Groups of 4, 5 and 4 ports, each heard by 11 others, and through one port only.
+        ("sparse", "full_mesh", 11 * (3 * 80 + 4 * (12 + 20 + 12))),
+        ("sparse", "quasi_stars", 11 * (3 * 80 + 4 * (3 + 4 + 3))),
+    ],
+)
+def test_table_2_is_what_counting_by_hand_gives(network, scheme, expected):
+    ((_, counted),) = overhead(Lab(SHIPPED / f"korkmaz/{network}.yaml", [f"plugins.aggregation={scheme}"]))
+    assert counted["ptsp_bytes"] == expected
+
+
+@pytest.mark.filterwarnings("ignore:the run is too short")
+def test_gain_and_loss_on_one_network_agree_with_separate_simulations():
+    path = SHIPPED / "felstaine/three-levels.yaml"
+    settings = ["topology.generate.children=[4, 3, 3]", "traffic.calls=60", "plugins.aggregation.noise_variance=2"]
+    found = {labels.get("tau"): values for labels, values in gain_and_loss(Lab(path, settings, 1))}
+    for tau in ("0.05", "0.9"):
+        predictor = f"plugins.crankback={{use: convolution, tau: {tau}}}"
+        judged = api.simulate(path, settings=[*settings, predictor], seed=1, oracle=True)["predictions"]
+        assert (found[tau]["gain"] > 0, found[tau]["loss"] != 0) == (judged["gain"] > 0, judged["loss"] != 0)
+    assert found["0.05"]["gain"] > 0
+
+
+@pytest.mark.parametrize("paper", papers.NAMES)
+def test_the_docs_list_every_claim_in_its_present_words(paper):
+    page = (PROJECT / "docs/papers.md").read_text()
+    table = page.partition(f"<!-- claims of {paper} -->")[2].partition("<!-- end -->")[0]
+    listed = re.findall(r"^\| (\d\w*) \| (.*?) \|", table, re.MULTILINE)
+    assert listed == [(one.number, f"{one.words} ({one.source})") for one in papers.study_named(paper).claims]
+
+
+def shrunk(study):
+    few = ("traffic.warmup=0", "traffic.calls=30")
+    experiments = [
+        replace(
+            experiment, quick_seeds=1, parts=[replace(part, quick=(*part.quick, *few)) for part in experiment.parts]
+        )
+        for experiment in study.experiments
+    ]
+    return replace(study, experiments=experiments)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("paper", papers.NAMES)
+def test_each_study_runs_and_draws_at_a_small_size(paper):
+    study = shrunk(papers.study_named(paper))
+    with ExitStack() as held, LocalPool(1) as pool:
+        one = rerun.Rerun(study, True, held)
+        rerun.perform([one], pool)
+    rows = list(rerun.judge(study, one.findings()))
+    assert [row["number"] for row in rows] == [claim.number for claim in study.claims]
+    # One seed gives no interval, so only the claims of exactness are decided.
+    assert all(check["verdict"] == "inconclusive" for row in rows for check in row["checks"] if check["wanted"] != "0")
+    assert all(check["verdict"] == "holds" for row in rows for check in row["checks"] if check["wanted"] == "0")
+    assert sorted(summary.summary_files([one], rows, True)) == sorted(summary.file_names([study]))
+    parts = [task.part.name for task in one.all_tasks()]
+    assert len(set(parts)) == len(parts)
