@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("simulator", "memory", "database", "summaries", "prediction", "proportioning")
+NAMES = ("simulator", "memory", "database", "summaries", "prediction", "proportioning", "importing")
 
 chosen = sys.argv[1:] or NAMES
 if unknown := [name for name in chosen if name not in NAMES]:

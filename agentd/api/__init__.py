@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from agentd.api.agents import call_release, call_renew, call_setup, call_watch, connect, show
+    from agentd.api.catalogue import networks
     from agentd.api.chaos_runs import chaos
     from agentd.api.deployment import certs, deploy
     from agentd.api.drawing import draw
     from agentd.api.files import check, init, plugins, schema
     from agentd.api.labs import demo, lab_apply, lab_down, lab_exec, lab_link, lab_node, lab_run, lab_status, lab_up
     from agentd.api.loads import lab_load, lab_load_detach, lab_load_stop
-    from agentd.api.networks import networks
     from agentd.api.running import run
     from agentd.api.simulation import simulate, trace
     from agentd.api.studies import optimum, study
@@ -83,13 +83,13 @@ __all__ = [
 # Imported on first use, so that an agent never loads the simulator, nor a controller networkx.
 _HOMES = {
     "agentd.api.agents": "call_release call_renew call_setup call_watch connect show",
+    "agentd.api.catalogue": "networks",
     "agentd.api.chaos_runs": "chaos",
     "agentd.api.deployment": "certs deploy",
     "agentd.api.drawing": "draw",
     "agentd.api.files": "check init plugins schema",
     "agentd.api.labs": "demo lab_apply lab_down lab_exec lab_link lab_node lab_run lab_status lab_up",
     "agentd.api.loads": "lab_load lab_load_detach lab_load_stop",
-    "agentd.api.networks": "networks",
     "agentd.api.running": "run",
     "agentd.api.simulation": "simulate trace",
     "agentd.api.studies": "optimum study",

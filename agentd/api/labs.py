@@ -1,7 +1,7 @@
 """Commands that run real agents."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from importlib.resources import as_file
 from typing import Any
 
@@ -57,7 +57,7 @@ def lab_run(
     loaded = load_lab(lab, settings, seed)
     _ = loaded.traffic
     live_events(loaded)
-    source = loaded.name if isinstance(lab, Mapping) else identity(os.fspath(lab))
+    source = identity(os.fspath(lab)) if isinstance(lab, str | os.PathLike) else loaded.name
     with call_log(calls, loaded) as log:
         running = start(runtime, Launch(loaded, source, settings, False, patience, secure, monitoring, notify))
         try:

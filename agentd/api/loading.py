@@ -31,9 +31,9 @@ def output_path(flag: str, path: PathLike, lab: Lab) -> Path:
 
 
 @contextmanager
-def call_log(path: PathLike | None, lab: Lab) -> Iterator[CallLog | None]:
+def call_log(path: PathLike | None, lab: Lab, forever: bool = False) -> Iterator[CallLog | None]:
     """Opens a run of the lab's traffic, so this is also where its length and weight are judged."""
-    for warning in lab.run_warnings():
+    for warning in () if forever else lab.run_warnings():
         warn(warning)
     if path is None:
         yield None

@@ -35,7 +35,7 @@ def lab_load(
     state = running_lab(os.fspath(lab))
     loaded = _checked(state, settings)
     loaded.seed = state.seed if seed is None else seed
-    with call_log(calls, loaded) as log:
+    with call_log(calls, loaded, forever) as log:
         return offer_load(loaded, attach(state), log, progress, forever, started)
 
 

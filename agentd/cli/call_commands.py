@@ -11,9 +11,8 @@ from typer import Argument, Exit, Option
 
 from agentd import api
 from agentd.cli import describe_runs, describe_state
-from agentd.cli.options import Agent, Bandwidth, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
+from agentd.cli.options import Agent, Bandwidth, Certificates, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
 from agentd.cli.output import duration, note, report, say
-from agentd.cli.tls_option import Certificates
 
 app = commands("Place, renew, release and watch calls on a running agent.")
 

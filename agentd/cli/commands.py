@@ -24,6 +24,7 @@ from agentd.cli import (
 from agentd.cli.options import (
     Agent,
     Calls,
+    Certificates,
     Json,
     Seed,
     Settings,
@@ -31,7 +32,6 @@ from agentd.cli.options import (
     commands,
 )
 from agentd.cli.output import note, report, say
-from agentd.cli.tls_option import Certificates
 
 app = commands()
 app.add_typer(file_commands.app)

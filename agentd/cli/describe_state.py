@@ -59,23 +59,6 @@ def _first_paragraph(text: str) -> str:
     return " ".join(text.partition("\n\n")[0].split())
 
 
-def status(status: dict[str, Any]) -> None:
-    table(
-        ("node", "state", ">links up", "address", "metrics", ">pid", "leads"),
-        (
-            (
-                agent["node"],
-                agent["state"],
-                f"{agent['links_up']}/{agent['links']}",
-                *(agent[key] for key in ("address", "metrics", "pid")),
-                " ".join(agent["leads"]),
-            )
-            for agent in status["agents"]
-        ),
-    )
-    say(f"\nThe agents' files and logs are in {status['folder']}")
-
-
 def event(event: dict[str, Any]) -> None:
     call = event["call"]
     if call is None:

@@ -20,7 +20,10 @@ Settings = Annotated[
 Seed = Annotated[int, Option(metavar="N", help="Seeds all that is left to chance.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, in bit/s and seconds.")]
 Calls = Annotated[str | None, Option(metavar="FILE", help="Write a CSV row for each counted call.")]
-Runtime = Annotated[str, Option(metavar="process", help="What the agents run as.")]
+Certificates = Annotated[
+    str | None,
+    Option("--tls", metavar="DIR", help="Has ca.crt, operator.crt and operator.key. [default: the lab's, $AGENTD_TLS]"),
+]
 Timeout = Annotated[
     str | None,
     Option(metavar="TIME", help="How long to wait for convergence. [default: 30s, and 2s for each node]"),

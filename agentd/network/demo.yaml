@@ -2,6 +2,7 @@
 #   agentd check FILE       describes it
 #   agentd simulate FILE    runs it in virtual time
 #   agentd lab run FILE     runs it as one process for each router
+#   agentd lab apply FILE   gives a running lab what you have changed here
 name: demo
 
 topology:

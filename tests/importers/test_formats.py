@@ -1,4 +1,4 @@
-"""Each format's sample, with every value worked out by hand. A degree of a great circle is 111.19 km, or 556us."""
+"""Each format's sample, with every value worked out from its text. A degree of a great circle is 111.19 km, or 556us."""
 
 import csv
 import json
@@ -292,3 +292,10 @@ def test_all_of_topohub_passes_check():
     for name in known_names():
         described, original = api.check(name), node_link_data(name)
         assert (described["nodes"], described["links"]) == (len(original["nodes"]), len(original["edges"])), name
+
+
+@pytest.mark.parametrize("first", ["topology", "nodes"])
+def test_a_lab_file_in_json_is_not_taken_for_node_link_json(tmp_path, first):
+    lab = {"topology": {"links": [{"endpoints": ["A", "B"]}]}, "nodes": {"A": {"priority": 1}}}
+    (tmp_path / "lab.json").write_text(json.dumps({first: lab[first]} | lab))
+    assert Lab(tmp_path / "lab.json").priorities == {"A": 1, "B": 0}

@@ -19,7 +19,7 @@ from agentd import api
 from agentd.study.sweep.cluster import _courier
 from agentd.study.sweep.parcel import pack, perform_packed
 from agentd.study.sweep.runs import Run
-from tests.support import AGENTD, eventually, run_agentd
+from tests.support import AGENTD, PROJECT, eventually, run_agentd
 from tests.sweeps.labs import MOODY, RING, WITH_MOODY, flags
 
 GATED = [*flags("--set", WITH_MOODY), "--vary", "plugins.admission.mood=fine,gated"]
@@ -144,6 +144,7 @@ def test_a_packed_lab_needs_none_of_its_files_wherever_they_were(folder, monkeyp
     [
         ("data/net.csv", ("traffic.calls=50",)),
         ("data/lab.yaml", ()),
+        ("data/small.graph", ("traffic.calls=50",)),
         ("data/lab.yaml", ("topology.import=data/net.csv", "traffic={replay: data/calls.csv}")),
         (nx.cycle_graph("ABC"), ("traffic.calls=50",)),
     ],
@@ -152,6 +153,8 @@ def test_a_packed_lab_needs_none_of_its_files_wherever_they_were(folder, monkeyp
 def test_a_packed_lab_has_its_network_demands_and_calls(folder, monkeypatch, lab, settings):
     (data := folder / "data").mkdir()
     (data / "net.csv").write_text("from,to,capacity\nA,B,10Mbps\nB,C,5Mbps\n")
+    for name in ("small.graph", "small.0000.demands"):
+        shutil.copy(PROJECT / "tests/importers/samples" / name, data)
     (data / "demands.csv").write_text("from,to,bandwidth\nA,C,6Mbps\n")
     (data / "lab.yaml").write_text("topology: {import: net.csv}\ntraffic: {calls: 50, demands: ../data/demands.csv}")
     api.simulate("data/lab.yaml", calls="data/calls.csv")

@@ -49,7 +49,7 @@ def _read_json_network(source: Source) -> Parsed:
 
 _MARKS: list[tuple[str, Reader]] = [
     (r"\A\s*<[?!a-z]", read_xml_network),
-    (r'\A\s*(//.*\s*)?(\[\s*)?\{\s*"(?![\s\S]*"topology"\s*:\s*\{)', _read_json_network),
+    (r'\A\s*(//.*\s*)?(\[\s*)?\{\s*(?=")(?![\s\S]*"topology"\s*:\s*\{)', _read_json_network),
     (r"^\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", read_sndlib_native),
     (r"^[ \t]*Topology:[ \t]*\([ \t]*[0-9]+ Nodes|^Nodes:[ \t]*\([ \t]*[0-9]+", read_brite),
     (r"^[ \t]*(NODES|DEMANDS)[ \t]+[0-9]+\s*\n\s*label\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n", read_repetita),

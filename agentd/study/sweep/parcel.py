@@ -36,6 +36,9 @@ def pack(run: Run) -> tuple[dict[str, Any], dict[str, Path]]:
         # A bare name stays as it is, since it might be a node's too.
         name = f".sent/{len(files)}/{path.name}" if "/" in value else value
         files[name] = path
+        if lab.imported.files and path.samefile(lab.imported.files[0]):
+            # A Repetita graph finds its demands beside it, with no word of them in the lab.
+            files.update({str(Path(name).with_name(found.name)): found for found in lab.imported.files[1:]})
         return name
 
     data, held = moved(lab.document.data), document_of(run.lab)[1]
