@@ -15,17 +15,13 @@ from agentd.config.settings import (
     DEFAULT_DELAY,
     Capacity,
     Cost,
-    Limit,
-    LimitSection,
     LinkId,
     Priority,
     Shared,
-    Span,
     empty_as,
 )
 from agentd.config.tls import Credentials, TlsSection, agent_credentials
 from agentd.model.names import DEFAULT_LINK_ID, first_clash
-from agentd.model.units import MILLISECOND, MINUTE, SECOND
 from agentd.plugin.host import Choice
 from agentd.plugin.options import Duration, NodeName, Settings, mistake
 from agentd.plugin.registry import Registry, is_file
@@ -55,35 +51,6 @@ class AgentLink(Settings):
         return LinkConfig(self.neighbor, self.capacity, (self.delay, self.jitter, self.cost, 1), self.id)
 
 
-class AgentLimits(LimitSection):
-    requests: Limit = 20_000
-    """Setup requests that await their answer, repeats too. A further call is blocked with `overload`."""
-    setup_wait: Span = 500 * MILLISECOND
-    """How long a new call may wait for its turn to be routed. It is then blocked with `overload`."""
-    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 512
-    """Open requests and streams on one connection. gRPC holds further ones back. A change needs a restart."""
-    unread_requests: Limit = 4096
-    """Requests that gRPC holds until the agent reads them. It cancels further ones. A change needs a restart."""
-    send_queue_bytes: Limit = 4 * 2**20
-    """Signalling that waits for one neighbour. A further set-up is turned back with `overload`."""
-    message_bytes: Annotated[int, Field(ge=1024, le=15 * 2**20)] = 15 * 2**20
-    """The largest advert that is taken or sent, and the largest set-up that is sent."""
-    watchers: Limit = 64
-    """Clients that watch calls. A further one is refused."""
-    watch_backlog: Limit = 50_000
-    """Events that wait for one watcher. Past this its watch ends."""
-    listings: Limit = 64
-    """Lists that clients are reading. A further one is refused."""
-    scrapes: Limit = 32
-    """Connections to the metrics port. A further one closes the oldest."""
-    stuck_client: Span = 30 * SECOND
-    """How long a client may keep a list, a watch or the metrics port waiting."""
-    remember: Duration = MINUTE
-    """How long after a call's end a repeated request still gets the first one's answer."""
-    remembered_calls: Limit = 10_000
-    """Ended calls that are remembered. Past this the oldest is forgotten early."""
-
-
 class AgentFile(Shared):
     """The configuration of one agent, for `agentd run`."""
 
@@ -102,7 +69,6 @@ class AgentFile(Shared):
     """Ignores the dots in names. All agents of a network must agree."""
     seed: int | None = None
     """For the plugins' random choices. By default it differs with each start."""
-    limits: AgentLimits = Field(default_factory=AgentLimits)
     links: Annotated[list[AgentLink], empty_as([])] = Field(default_factory=list)
 
     @model_validator(mode="after")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from agentd.model.names import LINK_ID_PATTERN, Name, check_link_id, quoted, suggestion
-from agentd.model.units import MAX_COST, MILLISECOND, SECOND, format_duration
+from agentd.model.units import MAX_COST, MILLISECOND, MINUTE, SECOND, format_duration
 from agentd.plugin.kinds import KINDS
 from agentd.plugin.options import Bandwidth, Duration, Settings, mistake
 from agentd.router.config import Limits, LinkConfig, RouterConfig
@@ -101,7 +101,7 @@ class Timers(Settings):
 
 
 class LimitSection(Settings):
-    """Past one of these a router refuses what is new, and keeps what it has."""
+    """Past one of these an agent refuses what is new, and keeps what it has. The simulator has only the first four."""
 
     setups: Limit = _ROUTER.limits.setups
     """A source's own new calls that await their outcome. A further one is blocked with the cause `overload`."""
@@ -111,6 +111,32 @@ class LimitSection(Settings):
     """Calls on one link, in both directions together, however little bandwidth they take."""
     adverts: Limit = _ROUTER.limits.adverts
     """Adverts in the database. Further ones are refused, and asked for again when there is room."""
+    requests: Limit = 20_000
+    """Setup requests that await their answer, repeats too. A further call is blocked with `overload`."""
+    setup_wait: Span = 500 * MILLISECOND
+    """How long a new call may wait for its turn to be routed. It is then blocked with `overload`."""
+    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 512
+    """Open requests and streams on one connection. gRPC holds further ones back. A change needs a restart."""
+    unread_requests: Limit = 2048
+    """Requests that gRPC holds until the agent reads them. It cancels further ones. A change needs a restart."""
+    send_queue_bytes: Limit = 4 * 2**20
+    """Signalling that waits for one neighbour. A further set-up is turned back with `overload`."""
+    message_bytes: Annotated[int, Field(ge=1024, le=15 * 2**20)] = 15 * 2**20
+    """The largest advert that is taken or sent, and the largest set-up that is sent."""
+    watchers: Limit = 64
+    """Clients that watch calls. A further one is refused."""
+    watch_backlog: Limit = 50_000
+    """Events that wait for one watcher. Past this its watch ends."""
+    listings: Limit = 64
+    """Lists that clients are reading. A further one is refused."""
+    scrapes: Limit = 32
+    """Connections to the metrics port. A further one closes the oldest."""
+    stuck_client: Span = 30 * SECOND
+    """How long a client may keep a list, a watch or the metrics port waiting."""
+    remember: Duration = MINUTE
+    """How long after a call's end a repeated request still gets the first one's answer."""
+    remembered_calls: Limit = 10_000
+    """Ended calls that are remembered. Past this the oldest is forgotten early."""
 
 
 class Shared(Settings):

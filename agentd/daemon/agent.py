@@ -92,8 +92,12 @@ class Agent:
             self.reload_error = "; ".join(str(error).splitlines())
             log.error("the old configuration stays: %s", self.reload_error)
             return
+        more_fits = self.limits.message_bytes < min(self.largest_message, config.file.limits.message_bytes)
         self.config, self.limits, self.reload_error = config, config.file.limits, None
         self._match_adjacencies()
+        for link in self.router.node.up_links if more_fits else ():  # exchange again, both ways
+            self.router.receive(self.now(), link, Resend())
+            self._signal(link, Resend(), False)
         self.flush()
         log.info("reloaded %s", path)
 

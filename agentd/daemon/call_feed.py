@@ -49,15 +49,15 @@ class CallFeed:
             for watcher in list(self.watchers):
                 watcher.put_nowait(record)
                 if watcher.qsize() > self._agent.limits.watch_backlog:
-                    self._cut_off(watcher)
+                    self._agent.refuse("watch_backlog", "to keep more events for a watcher")
+                    self.cut_off(watcher)
 
     def close(self) -> None:
         for watcher in self.watchers:
             watcher.put_nowait(None)
 
-    def _cut_off(self, watcher: Watcher) -> None:
-        self._agent.refuse("watch_backlog", "to keep more events for a watcher")
-        self.watchers.remove(watcher)
+    def cut_off(self, watcher: Watcher) -> None:
+        self.watchers.discard(watcher)
         while not watcher.empty():
             watcher.get_nowait()
         watcher.put_nowait(None)

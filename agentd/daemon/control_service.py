@@ -2,8 +2,7 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Callable, Iterable
-from contextlib import asynccontextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -15,6 +14,7 @@ from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import Watcher
 from agentd.daemon.identity import Context, is_operator
 from agentd.daemon.orders import Order, Terms, read_terms
+from agentd.daemon.outlet import Outlet
 from agentd.daemon.records import as_dict
 from agentd.model.names import quoted
 from agentd.model.units import format_duration, seconds
@@ -25,9 +25,10 @@ from agentd.wire import control_pb2 as pb
 def _listing(message: type[Message], picture: Callable[[Agent], Iterable[object]]) -> Any:
     async def method(service: "ControlService", request: pb.Request, context: Context) -> None:
         await service.admit(context)
-        async with service.streaming(context, "listings"):
-            for record in picture(service.agent):
-                await service.write(context, message(**as_dict(record)))
+        async with Outlet(service.agent, context, "listings") as outlet:
+            outlet.backlog.extend(picture(service.agent))
+            while outlet.backlog:
+                await outlet.write(message(**as_dict(outlet.backlog.popleft())))
 
     return method
 
@@ -91,22 +92,19 @@ class ControlService:
         agent, feed = self.agent, self.agent.feed
         if agent.stopping:
             await context.abort(StatusCode.UNAVAILABLE, "the agent is stopping")
-        async with self.streaming(context, "watchers"):
+        async with Outlet(agent, context, "watchers") as outlet:
             # Nothing is awaited between these lines, so no change can fall between snapshot and stream.
             watcher: Watcher = asyncio.Queue()
             feed.watchers.add(watcher)
-            snapshot, sequence = inspection.own_calls(agent), feed.sequence
-            try:
-                for call in snapshot:
-                    await self._tell(context, records.Event("snapshot", agent.boot, sequence, call))
-                del snapshot  # a watch may last for months
-                await self._tell(context, records.Event("synced", agent.boot, sequence))
-                while (event := await watcher.get()) is not None:
-                    await self._tell(context, event)
-            finally:
-                feed.watchers.discard(watcher)
-            if not agent.stopping:
-                _give_up(context, "this watcher fell too far behind; watch again")
+            outlet.closing.callback(feed.cut_off, watcher)
+            outlet.backlog.extend(
+                records.Event("snapshot", agent.boot, feed.sequence, call) for call in inspection.own_calls(agent)
+            )
+            outlet.backlog.append(records.Event("synced", agent.boot, feed.sequence))
+            while event := outlet.backlog.popleft() if outlet.backlog else await watcher.get():
+                await outlet.write(pb.Event(**as_dict(event)))
+            if outlet.open and not agent.stopping:
+                outlet.give_up("this watcher fell too far behind; watch again")
 
     async def GetStatus(self, request: pb.Request, context: Context) -> pb.Status:
         await self.admit(context)
@@ -124,27 +122,6 @@ class ControlService:
     ListFailures = _listing(pb.Failure, inspection.failures)
     ListPlugins = _listing(pb.Plugin, inspection.plugins)
     ListProportions = _listing(pb.Proportion, inspection.proportions)
-
-    @asynccontextmanager
-    async def streaming(self, context: Context, limit: str) -> AsyncIterator[None]:
-        """Takes one of the places under that limit, and gives it back if the client stops reading."""
-        agent = self.agent
-        if agent.clients[limit] >= getattr(agent.limits, limit):
-            await context.abort(StatusCode.RESOURCE_EXHAUSTED, agent.refuse(limit, "a further stream"))
-        agent.clients[limit] += 1
-        try:
-            yield
-        except TimeoutError:
-            _give_up(context, agent.refuse("stuck_client", "to wait longer for a client to read"))
-        finally:
-            agent.clients[limit] -= 1
-
-    async def write(self, context: Context, message: Message) -> None:
-        async with asyncio.timeout(seconds(self.agent.limits.stuck_client)):
-            await context.write(message)
-
-    async def _tell(self, context: Context, event: records.Event) -> None:
-        await self.write(context, pb.Event(**as_dict(event)))
 
     async def _repeat(self, earlier: Order, terms: Terms, context: Context) -> pb.Outcome:
         agent = self.agent
@@ -177,9 +154,3 @@ class ControlService:
         while self.agent.orders.find(call_id := secrets.token_hex(4)):
             pass
         return call_id
-
-
-def _give_up(context: Context, why: str) -> None:
-    """Unlike `abort`, which would wait for the client to read."""
-    context.set_code(StatusCode.RESOURCE_EXHAUSTED)
-    context.set_details(why)

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -16,6 +17,7 @@ from agentd.daemon.call_feed import SETUP_BUCKETS
 from agentd.daemon.inspection import VERSION, advert_kind, advert_size, proportions
 from agentd.daemon.option_labels import options_label
 from agentd.daemon.usage import limits, refusals, usage
+from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.calls import CallState, Cause, Change
 from agentd.model.units import seconds
 
@@ -25,6 +27,7 @@ MOST_CANDIDATES = 200
 
 Samples = float | Mapping[Any, float]
 """One value, or values by their label or tuple of labels."""
+Sizes = dict[AdvertKey, tuple[Advert, int]]
 _LINK = ("neighbor", "link")
 
 
@@ -41,16 +44,20 @@ class _OnTheLoop(Collector):
     def __init__(self, agent: Agent) -> None:
         self._agent = agent
         self._loop = asyncio.get_running_loop()
+        self._sizes: Sizes = {}
 
     def collect(self) -> Iterable[Metric]:
         return asyncio.run_coroutine_threadsafe(self._snapshot(), self._loop).result(SCRAPE_PATIENCE)
 
     async def _snapshot(self) -> list[Metric]:
-        return [
-            metric
-            for part in (_calls, _links, _flooding, _proportions, _plugins, _limits, _agent)
-            for metric in part(self._agent)
-        ]
+        # Encoding is most of a scrape's work, so an advert that has not changed is not measured again.
+        known, sizes = self._sizes, {}
+        for key, held in self._agent.router.database.held.items():
+            same = key in known and known[key][0] is held.advert
+            sizes[key] = known[key] if same else (held.advert, advert_size(held))
+        self._sizes = sizes
+        parts = (_calls, _links, partial(_flooding, sizes), _proportions, _plugins, _limits, _agent)
+        return [metric for part in parts for metric in part(self._agent)]
 
 
 def _filled(family: CounterMetricFamily | GaugeMetricFamily, samples: Samples) -> Metric:
@@ -121,13 +128,13 @@ def _links(agent: Agent) -> Iterator[Metric]:
     yield _counter("streams_refused", "Streams that were refused as they opened.", agent.refused_streams)
 
 
-def _flooding(agent: Agent) -> Iterator[Metric]:
+def _flooding(measured: Sizes, agent: Agent) -> Iterator[Metric]:
     router, sent, statistics = agent.router, agent.sent, agent.router.statistics
     groups = router.node.levels.groups[:-1]
     counts = dict.fromkeys(("node", "summary", "variant"), 0)
     sizes, own_summaries = dict(counts), dict.fromkeys(groups, 0)
     for key, held in router.database.held.items():
-        size = advert_size(held)
+        size = measured[key][1]
         counts[advert_kind(held)] += 1
         sizes[advert_kind(held)] += size
         if key.writer == router.name and key.group in own_summaries and held.advert.body:

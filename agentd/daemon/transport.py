@@ -31,6 +31,8 @@ def server_options(requests_per_connection: int, unread_requests: int) -> tuple[
         ("grpc.so_reuseport", 0),
         # Refusing a request in Python costs half as much as serving it, so a flood must be stopped before that.
         ("grpc.max_concurrent_streams", requests_per_connection),
+        # Otherwise answered requests count until Python frees them, and a client within the limit is refused.
+        ("grpc.http.overload_protection", 0),
         ("grpc.server.max_pending_requests", unread_requests),
         ("grpc.server.max_pending_requests_hard_limit", unread_requests),
     )

@@ -28,19 +28,26 @@ def serve_web(address: Address, agent: Agent) -> WSGIServer:
 
     def application(environment: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
         if environment["PATH_INFO"] != "/healthz":
-            return metrics(environment, start)  # type: ignore[no-any-return]
-        # This thread answers whatever state the agent is in, so it asks the agent's own loop.
-        answered = threading.Event()
-        with suppress(RuntimeError):  # the loop has ended
-            loop.call_soon_threadsafe(answered.set)
-        healthy = answered.wait(STUCK_AFTER)
-        start("200 OK" if healthy else "503 Service Unavailable", [("Content-Type", "text/plain")])
-        return [b"ok\n" if healthy else b"the event loop is stuck\n"]
+            with suppress(TimeoutError):
+                return metrics(environment, start)  # type: ignore[no-any-return]
+        elif _responds(loop):
+            start("200 OK", [("Content-Type", "text/plain")])
+            return [b"ok\n"]
+        start("503 Service Unavailable", [("Content-Type", "text/plain")])
+        return [b"the event loop is stuck\n"]
 
     server = _Server(address, agent)
     server.set_app(application)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     return server
+
+
+def _responds(loop: asyncio.AbstractEventLoop) -> bool:
+    """A request's thread runs whatever state the agent is in, so it asks the agent's own loop."""
+    answered = threading.Event()
+    with suppress(RuntimeError):  # the loop has ended
+        loop.call_soon_threadsafe(answered.set)
+    return answered.wait(STUCK_AFTER)
 
 
 class _Quiet(WSGIRequestHandler):
