@@ -33,6 +33,8 @@ def agent_page() -> Json:
         Line(8, _proportions()),
         "Plugins",
         Line(9, _plugins()),
+        "Limits",
+        Line(8, _limits()),
         "Process",
         Line(6, _process()),
     )
@@ -172,10 +174,39 @@ def _plugins() -> list[Json]:
     ]
 
 
+def _limits() -> list[Json]:
+    used, limit = AGENT.total("limit_used", by="limit"), AGENT.total("limit", by="limit")
+    return [
+        graph(
+            "Limits taken",
+            "How much of each of the `limits` is in use; of one that holds for each link or watcher, at the worst.",
+            {"{{limit}}": f"{used} / {limit}"},
+            SHARE,
+        ),
+        graph(
+            "Refused at a limit",
+            "The agent's log has the details. What gRPC refuses unread is not counted: see the event loop's CPU.",
+            {"{{limit}}": AGENT.rate("limit_refusals_total", by="limit")},
+            PER_SECOND,
+        ),
+        graph(
+            "Leases run out",
+            "Calls that ended because their client stopped renewing them.",
+            {"leases": AGENT.rate("leases_expired_total")},
+            PER_SECOND,
+        ),
+    ]
+
+
 def _process() -> list[Json]:
     cpu = f"sum(rate({AGENT.common('process_cpu_seconds_total')}[$window]))"
     memory = f"sum({AGENT.common('process_resident_memory_bytes')})"
     return [
-        graph("CPU", "Of one core, which is all that routing can use.", {"CPU": cpu}, SHARE, noValue="Linux only"),
+        graph(
+            "CPU",
+            "Of one core, which is all that the event loop can use.",
+            {"process": cpu, "event loop": AGENT.rate("loop_cpu_seconds_total")},
+            SHARE,
+        ),
         graph("Memory", "The resident set.", {"resident": memory}, "bytes", noValue="Linux only"),
     ]

@@ -83,6 +83,25 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "One set-up in a hundred takes over a second"
+      - alert: LimitReached
+        # Forgetting ended calls early is normal at a high rate, and refuses nothing.
+        expr: increase(agentd_limit_refusals_total{limit!="remembered_calls"}[1m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.node }} refuses work at limits.{{ $labels.limit }}"
+      - alert: LimitNear
+        expr: agentd_limit_used{limit!="remembered_calls"} / agentd_limit > 0.8
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.node }} is at {{ $value | humanizePercentage }} of limits.{{ $labels.limit }}"
+      - alert: AgentSaturated
+        # The only sign of requests that gRPC holds back or refuses unread.
+        expr: rate(agentd_loop_cpu_seconds_total[1m]) > 0.7
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The event loop of {{ $labels.node }} is {{ $value | humanizePercentage }} busy"
       - alert: PluginFailing
         expr: increase(agentd_plugin_errors_total[1m]) > 0
         labels: {severity: warning}

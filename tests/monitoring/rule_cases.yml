@@ -157,6 +157,37 @@ tests:
           - exp_labels: {lab: x, node: A, severity: warning}
             exp_annotations: {summary: A cannot decode a summary; it may lack the writer's aggregation plugin}
 
+  - name: an agent at its limits fires, and one that only forgets old calls does not
+    interval: 10s
+    input_series:
+      - {series: 'agentd_limit{lab="x", node="A", limit="adverts"}', values: 100+0x30}
+      - {series: 'agentd_limit_used{lab="x", node="A", limit="adverts"}', values: 90+0x30}
+      - {series: 'agentd_limit_refusals_total{lab="x", node="A", limit="adverts"}', values: 0+0x30}
+      - {series: 'agentd_limit{lab="x", node="A", limit="setups"}', values: 100+0x30}
+      - {series: 'agentd_limit_used{lab="x", node="A", limit="setups"}', values: 50+0x15 100+0x15}
+      - {series: 'agentd_limit_refusals_total{lab="x", node="A", limit="setups"}', values: 0+0x15 0+5x15}
+      - {series: 'agentd_loop_cpu_seconds_total{lab="x", node="A"}', values: 0+9x30}
+      - {series: 'agentd_limit{lab="x", node="B", limit="remembered_calls"}', values: 100+0x30}
+      - {series: 'agentd_limit_used{lab="x", node="B", limit="remembered_calls"}', values: 100+0x30}
+      - {series: 'agentd_limit_refusals_total{lab="x", node="B", limit="remembered_calls"}', values: 0+50x30}
+      - {series: 'agentd_loop_cpu_seconds_total{lab="x", node="B"}', values: 0+5x30}
+    alert_rule_test:
+      - alertname: LimitReached
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {lab: x, node: A, limit: setups, severity: warning}
+            exp_annotations: {summary: A refuses work at limits.setups}
+      - alertname: LimitNear
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {lab: x, node: A, limit: adverts, severity: warning}
+            exp_annotations: {summary: A is at 90% of limits.adverts}
+      - alertname: AgentSaturated
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {lab: x, node: A, severity: warning}
+            exp_annotations: {summary: The event loop of A is 90% busy}
+
   - name: a restart, a short cut and a few blocked calls fire nothing
     interval: 10s
     input_series:

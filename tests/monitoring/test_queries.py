@@ -96,7 +96,7 @@ def test_the_load_moves_every_panel_but_those_of_faults(run):
 
     still = {one["title"] for page in PAGES.values() for one in panels(page) if not moves(one)}
     faults = {"Dropped in range", "Agents down", "Links down", "Alerts", "Adjacencies down", "Trouble with peers"}
-    assert still <= faults | {"Plugin errors"}
+    assert still <= faults | {"Plugin errors", "Refused at a limit", "Leases run out"}
 
 
 def test_the_variables_list_their_choices(run):
