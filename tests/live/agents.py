@@ -69,6 +69,16 @@ class Agent:
         eventually(lambda: self.client.status().reloads > before)
         return self.client.status().reload_error
 
+    def set_limits(self, **limits):
+        self.file["limits"] = limits
+        assert self.reload() is None
+
+    def used(self, limit):
+        return self.metric("limit_used", limit=limit)
+
+    def refusals(self, limit):
+        return self.metric("limit_refusals_total", limit=limit)
+
     @property
     def log(self):
         return self.log_path.read_text()

@@ -9,6 +9,10 @@ from agentd.daemon.transport import CHANNEL_OPTIONS
 from agentd.model.units import HOUR
 from agentd.wire import peer_pb2 as pb
 from agentd.wire.encode import PROTOCOL_VERSION
+from tests.support import MBPS
+
+HOP = [1000, 0, 1, 1]
+QOS = pb.Qos(bandwidth=MBPS, capacity=MBPS, metrics=HOP)
 
 
 def opening(node, neighbor, **changes):
@@ -20,13 +24,19 @@ def batch(**message):
     return pb.Batch(messages=[pb.Message(**message)]).SerializeToString()
 
 
+def node_advert(writer, neighbors=()):
+    node = pb.NodeState(links=[pb.Link(neighbor=neighbor, qos=QOS) for neighbor in neighbors])
+    return batch(flood=pb.Flood(writer=writer, boot=1, counter=1, lifetime=HOUR, node=node))
+
+
 class FakePeer:
     def __init__(self, address, first):
         self._outgoing = queue.SimpleQueue()
         self._channel = grpc.insecure_channel(address, CHANNEL_OPTIONS)
         adjoin = self._channel.stream_stream("/agentd.peer.v1.Peer/Adjoin")
         self.stream = adjoin(iter(self._outgoing.get, None), timeout=120)
-        self._messages = (message for data in self.stream for message in pb.Batch.FromString(data).messages)
+        self.batches = map(pb.Batch.FromString, self.stream)
+        self._messages = (message for batch in self.batches for message in batch.messages)
         self.send(first)
 
     def __enter__(self):

@@ -141,6 +141,7 @@ def test_the_example_controller_keeps_its_calls_up(agents, background):
 
     until_logged("watching the agent")
     eventually(all_up)
+    assert [call.lease for call in a.client.calls()] == [None, 30, 30]
     b.stop()
     until_logged("was dropped")
     b.start()

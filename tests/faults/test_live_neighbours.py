@@ -3,25 +3,17 @@
 import grpc
 import pytest
 
-from agentd.model.units import HOUR
+from agentd.model.units import HOUR, MILLISECOND, SECOND
 from agentd.wire import peer_pb2 as pb
 from tests.live.agents import Agents
-from tests.live.fake_peer import FakePeer, batch, opening
-from tests.support import MBPS, eventually
-
-HOP = [1000, 0, 1, 1]
-QOS = pb.Qos(bandwidth=MBPS, capacity=MBPS, metrics=HOP)
+from tests.live.fake_peer import HOP, QOS, FakePeer, batch, node_advert, opening
+from tests.support import eventually
 
 
 def setup(reference=1, destination="B.1", **changes):
     fields = {"visited": ["A.1"], "spent": HOP} | changes
     call = pb.Call(id="fake", destination=destination, bandwidth=1000)
     return batch(setup=pb.Setup(reference=reference, call=call, **fields))
-
-
-def node_advert(writer, neighbors=()):
-    node = pb.NodeState(links=[pb.Link(neighbor=neighbor, qos=QOS) for neighbor in neighbors])
-    return batch(flood=pb.Flood(writer=writer, boot=1, counter=1, lifetime=HOUR, node=node))
 
 
 BAD = {
@@ -60,7 +52,7 @@ def agent(running):
 
 
 @pytest.mark.parametrize("bad", BAD)
-def test_a_bad_message_is_counted_and_dropped_and_the_adjacency_lives(agent, bad):
+def test_fault_16_a_bad_message_is_counted_and_dropped_and_the_adjacency_lives(agent, bad):
     before = agent.metric("bad_messages_total", neighbor="A.1")
     with FakePeer(agent.address, opening("A.1", "B.1")) as peer:
         peer.send(BAD[bad])
@@ -84,7 +76,7 @@ def test_a_late_answer_is_not_a_bad_message(agent):
 
 
 @pytest.mark.parametrize(("counter", "decoder"), [(1, "merged_star"), (2, "no_such_scheme")])
-def test_an_undecodable_summary_is_counted_and_read_as_its_default(agent, counter, decoder):
+def test_fault_16_an_undecodable_summary_is_counted_and_read_as_its_default(agent, counter, decoder):
     before = agent.metric("summaries_undecodable_total")
     summary = pb.Summary(
         ports=["A.1", "A.2"],
@@ -119,7 +111,7 @@ def test_an_undecodable_summary_is_counted_and_read_as_its_default(agent, counte
     ],
     ids=["version", "our name", "its name", "link id", "flat", "wrong end", "no opening", "garbage"],
 )
-def test_a_wrong_opening_is_refused_with_its_reason(agent, first, reason):
+def test_fault_14_a_wrong_opening_is_refused_with_its_reason(agent, first, reason):
     before = agent.metric("streams_refused_total")
     with FakePeer(agent.address, first) as peer:
         code, details = peer.ending()
@@ -129,7 +121,7 @@ def test_a_wrong_opening_is_refused_with_its_reason(agent, first, reason):
     assert agent.metric("adjacency_up") == 0
 
 
-def test_a_neighbour_that_restarts_unnoticed_replaces_its_old_stream(agent):
+def test_fault_12_a_neighbour_that_restarts_unnoticed_replaces_its_old_stream(agent):
     with FakePeer(agent.address, opening("A.1", "B.1")) as old:
         old.send(setup())
         old.expect("connect")
@@ -141,26 +133,37 @@ def test_a_neighbour_that_restarts_unnoticed_replaces_its_old_stream(agent):
             assert agent.neighbor("A.1").state == "up"
 
 
-def test_the_dialler_says_why_a_link_is_wired_wrongly(agents):
-    a, b, _ = agents.plan([("A", "B", "1Mbps"), ("A", "C", "1Mbps")]).values()
+def test_fault_14_the_dialler_says_why_a_link_is_wired_wrongly_and_mending_the_file_mends_it(agents):
+    a, b, c = agents.plan([("A", "B", "1Mbps"), ("A", "C", "1Mbps")]).values()
     a.link("C")["address"] = b.address
-    for agent in (a, b):
+    for agent in (a, b, c):
         agent.start()
     eventually(a.answers)
     eventually(lambda: a.neighbor("C").reason == "'A' dialled 'C' but reached B; check the link's address")
+    a.link("C")["address"] = c.address
+    assert a.reload() is None
+    agents.converge()
 
 
-def test_a_database_larger_than_a_grpc_message_is_exchanged(agents):
-    _, b, c = agents.plan([("A", "B", "1Mbps"), ("B", "C", "1Mbps")]).values()
-    b.start()
-    eventually(b.answers)
-    neighbors = [f"{'x' * 240}{number}" for number in range(100)]
-    adverts = [node_advert(f"N{number}", neighbors) for number in range(200)]
-    with FakePeer(b.address, opening("A", "B")) as peer:
-        peer.send(b"".join(adverts))
-        eventually(lambda: b.metric("database_adverts") == 201)
-        c.start()
-        eventually(c.answers)
-        eventually(lambda: c.metric("database_adverts") == 202)
-    assert c.metric("database_bytes") > 5_000_000
-    assert c.metric("adjacency_falls_total") == 0
+def test_fault_14_hellos_come_as_often_as_the_neighbour_asks_and_a_reloaded_timer_replaces_the_old(agent):
+    with FakePeer(agent.address, opening("A.1", "B.1", dead=100 * MILLISECOND)) as peer:
+        # At the agent's own pace these would take longer than the stream may last.
+        hellos = (one.hello.dead for one in peer.batches if one.HasField("hello"))
+        assert [next(hellos) for _ in range(5)] == [120 * SECOND] * 5
+        agent.file["timers"]["dead"] = "1h"
+        agent.reload()
+        assert HOUR in hellos
+        agent.file["timers"]["dead"] = "200ms"
+        agent.reload()
+        peer.ending()
+    reason, agent.file["timers"]["dead"] = agent.neighbor("A.1").reason, "2m"
+    agent.reload()
+    assert reason == "nothing was heard for 200ms"
+
+
+def test_fault_10_a_long_batch_does_not_keep_the_agent_from_writing(agent):
+    """All the answers would fit in one batch, so they come in several only if the agent paused to send them."""
+    with FakePeer(agent.address, opening("A.1", "B.1")) as peer:
+        peer.send(b"".join(setup(reference=2 * number + 1) for number in range(2000)))
+        answers = (sum(message.HasField("connect") for message in one.messages) for one in peer.batches)
+        assert next(filter(None, answers)) < 2000

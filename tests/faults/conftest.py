@@ -1,0 +1,3 @@
+from tests.live.conftest import agents
+
+__all__ = ["agents"]
