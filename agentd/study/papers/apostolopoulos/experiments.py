@@ -74,7 +74,7 @@ _MESH = Experiment(
 _RANDOM_OR_NOT = [_paths("widest-shortest", "conservative")]
 _RANDOMIZED = Experiment(
     "randomized",
-    "Randomized routing under X/200%/2 and a clamp-down of 600 s (Figs. 6 and 7)",
+    "Randomized routing under X/200%/2 and a clamp-down of 600 s; aggressive on one network only (Figs. 6 and 7)",
     [
         Part("random-disjoint", "disjoint.yaml", [_paths(*_PATHS)], {"case": "disjoint"}, [_STALE], _SHORT),
         Part("random-isp", "isp.yaml", _RANDOM_OR_NOT, {"case": "isp, hot spots"}, [_STALE], _SHORT),
@@ -126,7 +126,7 @@ _PROCESSING = Experiment(
     "Pre-computed paths under T/60% on isp, with the clamp-down as their period (Figs. 8 and 9)",
     [_computing(60), _computing(600), Part("search-cost", "isp.yaml", analysis=links_read)],
     [
-        Plot("path_computations", "searches", "clamp_down", "computed", log=True),
+        Plot("path_computations", "searches", "clamp_down", "computed"),
         Plot("links_read", "links read by one search", "search"),
         Plot(REFUSED, _REFUSED_TITLE, "clamp_down", "computed"),
     ],

@@ -125,7 +125,7 @@ STUDY = Study(
     "nelakuditi",
     "Nelakuditi, Varadarajan and Zhang: On Localized Control in QoS Routing",
     "The network is a stand-in of minisp's size: 9 sources and 26 directed links that hold 20 calls. Like the paper's, "
-    f"the results are computed, over {LAST} iterations, except in claims 1c and 5. There the seeds draw only the "
+    f"all results but 1c and 5 are computed, over {LAST} iterations. Seeds then draw only the "
     "starting shares, so the intervals are narrow, and say nothing of other networks. vpe equalizes blocking rates.",
     EXPERIMENTS,
     CLAIMS,
