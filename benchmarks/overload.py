@@ -26,12 +26,13 @@ SLOW = {"extra_plugins": [str(Path(__file__).with_name("slow_path.py"))], "nodes
 VARIANTS = {
     "default plugins, 1 connection": ({}, 1),
     "default plugins, 8 connections": ({}, 8),
+    "default plugins, 32 connections": ({}, 32),
     "20 ms path plugin, 1 connection": (SLOW, 1),
 }
 REQUEST = pb.SetupRequest(destination="C", bandwidth=1000, holding=0.1)
 TIMES, LEAST_KEPT = 10, 0.8
 RAMP, MEASURED = 2.0, 5.0
-AT_ONCE = (4, 16, 128)
+AT_ONCE = (8, 64, 250)
 
 
 @dataclass

@@ -115,9 +115,9 @@ class LimitSection(Settings):
     """Setup requests that await their answer, repeats too. A further call is blocked with `overload`."""
     setup_wait: Span = 500 * MILLISECOND
     """How long a new call may wait for its turn to be routed. It is then blocked with `overload`."""
-    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 512
+    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 256
     """Open requests and streams on one connection. gRPC holds further ones back. A change needs a restart."""
-    unread_requests: Limit = 2048
+    unread_requests: Limit = 4096
     """Requests that gRPC holds until the agent reads them. It cancels further ones. A change needs a restart."""
     send_queue_bytes: Limit = 4 * 2**20
     """Signalling that waits for one neighbour. A further set-up is turned back with `overload`."""

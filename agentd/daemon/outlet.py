@@ -13,6 +13,8 @@ from agentd.daemon.agent import Agent
 from agentd.daemon.identity import Context
 from agentd.model.units import seconds
 
+CANCELLING_TIME = 10.0
+
 
 class Outlet:
     """Holds one of the places under a limit. gRPC cannot end a stream in the middle of a write, so a stuck client
@@ -39,8 +41,10 @@ class Outlet:
         patience = asyncio.get_running_loop().call_later(seconds(self._agent.limits.stuck_client), self._stuck)
         try:
             await self._context.write(message)
-        except BaseError:  # the client has gone
+        except BaseError:
+            # The client has gone. gRPC is about to cancel us, and logs a traceback if we end before it does.
             self._close()
+            await asyncio.sleep(CANCELLING_TIME)
         finally:
             patience.cancel()
 

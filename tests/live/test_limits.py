@@ -40,6 +40,7 @@ def a(running):
         agent.client.release(call_id)
     running.drain()
     assert agent.metric("adjacency_falls_total") == 0
+    assert "Traceback" not in agent.log
 
 
 @pytest.fixture
@@ -104,6 +105,7 @@ def test_grpcs_limits_need_a_restart(a):
         assert a.reload() == f"a change of `limits.{limit}` needs a restart"
 
 
+@pytest.mark.long
 def test_a_full_send_queue_turns_set_ups_back_and_keeps_the_link(agents):
     a, b, c, _ = agents.plan(SQUARE).start().values()
     for request in [a.client.stub.Setup.future(pb.SetupRequest(destination="D", bandwidth=1)) for _ in range(5)]:
@@ -176,7 +178,6 @@ def test_silent_connections_do_not_keep_a_scrape_out(a):
         assert a.refusals("scrapes") >= 8
         a.set_limits(**FIXED, stuck_client="100ms")
         assert stack.enter_context(socket.create_connection(address, 60)).recv(1) == b""
-    assert "Traceback" not in a.log
 
 
 def test_a_full_database_refuses_adverts_and_keeps_the_link(agents):
