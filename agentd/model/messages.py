@@ -6,6 +6,7 @@ from agentd.model.adverts import Advert
 from agentd.model.calls import Call, Cause
 from agentd.model.dtl import Stack, Step
 from agentd.model.edges import EdgeId
+from agentd.model.feedback import Loads
 from agentd.model.names import Name
 from agentd.model.qos import Metrics
 
@@ -43,6 +44,10 @@ class Setup(NamedTuple):
     predict: bool = True
     doubted: bool = False
     """Whether a prediction has turned this call back, so that refusing it would be a guess."""
+    feedback: bool = False
+    """Whether the answer is to bring `loads`."""
+    price: int = 0
+    """The sum over the links so far, from the first whose `admission` asked for it. 0 if none has."""
 
 
 class Connect(NamedTuple):
@@ -50,6 +55,7 @@ class Connect(NamedTuple):
     path: tuple[Name, ...]
     spent: Metrics
     crankbacks: int
+    loads: Loads = ()
 
 
 class Block(NamedTuple):
@@ -71,6 +77,7 @@ class Block(NamedTuple):
 class Release(NamedTuple):
     reference: int
     block: Block | None = None
+    loads: Loads = ()
 
 
 Signal = Setup | Connect | Release

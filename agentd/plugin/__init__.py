@@ -2,6 +2,7 @@
 
 from agentd.maths.mesh import Mesh
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
+from agentd.model.feedback import FULL_PRICE, Load
 from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
 from agentd.model.names import Name
 from agentd.model.qos import COST, DELAY, HOPS, JITTER, Bounds, Metrics, Qos, StretchRule
@@ -12,6 +13,7 @@ from agentd.plugin.kinds import (
     Aggregation,
     Crankback,
     Estimate,
+    Feedback,
     Offer,
     Path,
     Proportioning,
@@ -27,6 +29,7 @@ from agentd.plugin.routes import within_bounds
 __all__ = [
     "COST",
     "DELAY",
+    "FULL_PRICE",
     "HOPS",
     "JITTER",
     "Admission",
@@ -40,7 +43,9 @@ __all__ = [
     "EdgeId",
     "EdgeKind",
     "Estimate",
+    "Feedback",
     "Interior",
+    "Load",
     "Mesh",
     "MeshAggregation",
     "Metrics",

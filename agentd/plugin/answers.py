@@ -15,6 +15,7 @@ from agentd.plugin.kinds import (
     Aggregation,
     Crankback,
     Estimate,
+    Feedback,
     Offer,
     Path,
     Proportioning,
@@ -62,6 +63,10 @@ def admit(admission: Admission, offer: Offer) -> bool:
 
 def route(path: Path, view: View, query: Query) -> tuple[Edge, ...] | None:
     return _edges(path.route(view, query), view, query)
+
+
+def hear(path: Path, feedback: Feedback) -> None:
+    path.hear(feedback)
 
 
 def choose(proportioning: Proportioning, view: View, query: Query) -> tuple[Edge, ...] | None:

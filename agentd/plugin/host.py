@@ -5,7 +5,7 @@ from random import Random
 from typing import Any, NamedTuple, TypeVar, TypeVarTuple
 
 from agentd.model.names import Name
-from agentd.plugin.kinds import Path, Plugin
+from agentd.plugin.kinds import Admission, Path, Plugin
 from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
 
 Arguments = TypeVarTuple("Arguments")
@@ -33,6 +33,7 @@ class Host:
         self.registry = registry
         self.choices: Mapping[str, Choice] = {}
         self.plugins: Mapping[str, Plugin] = {}
+        self.wants_feedback = self.wants_prices = False
         self._earlier_computations = 0
         self.swap(registry, choices)
 
@@ -45,6 +46,9 @@ class Host:
         if self.plugins and plugins["path"] is not self.plugins["path"]:
             self._earlier_computations = self.path_computations
         self.registry, self.choices, self.plugins = registry, choices, plugins
+        path, admission = plugins.get("path"), plugins.get("admission")
+        self.wants_feedback = isinstance(path, Path) and bool(path.wants_feedback)
+        self.wants_prices = isinstance(admission, Admission) and bool(admission.wants_prices)
 
     @property
     def path_computations(self) -> int:

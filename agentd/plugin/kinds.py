@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from pydantic import Field
 
 from agentd.model.edges import EdgeId, Vertex
+from agentd.model.feedback import Load
 from agentd.model.interior import Interior, Table, Variants
 from agentd.model.names import Name
 from agentd.model.qos import Bounds, Metrics
@@ -84,16 +85,31 @@ class Query(NamedTuple):
     now: int = 0
 
 
+class Feedback(NamedTuple):
+    """Loads that have just been read: of the node's own links, or of the steps of a route that it chose."""
+
+    now: int
+    destination: Name
+    """As in the query. The load of a last leg holds for this destination only."""
+    loads: Mapping[EdgeId, Load]
+    """By `EdgeId.place`."""
+
+
 class Path(Plugin, ABC):
     """Chooses a route on the view."""
 
     kind = "path"
     computations = 0
     """Add one for each search of the view. Results and metrics report it, so that costs can be compared."""
+    wants_feedback = False
+    """True asks every node on this node's routes for loads, which come to `hear`. It is read once, at the start."""
 
     @abstractmethod
     def route(self, view: View, query: Query) -> Route | None:
         """The ids of a connected, loop-free run of the view's edges, or None."""
+
+    def hear(self, feedback: Feedback) -> None:
+        """Before each choice of route, and when a route connects or turns back, whichever plugin picked it."""
 
 
 class Share(NamedTuple):
@@ -162,12 +178,19 @@ class Offer(NamedTuple):
     link: EdgeId
     ends: tuple[Name, Name]
     """The call's source and destination."""
+    price: int = 0
+    """Under `wants_prices`: the sum of `Load.price` over this link and the call's earlier ones, before it reserves.
+
+    The sum starts at the first node on the route that wants it.
+    """
 
 
 class Admission(Plugin, ABC):
     """Decides whether a link takes a call that fits."""
 
     kind = "admission"
+    wants_prices = False
+    """True fills in `Offer.price`. It is read once, at the start."""
 
     @abstractmethod
     def admit(self, offer: Offer) -> bool: ...

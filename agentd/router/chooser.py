@@ -7,12 +7,13 @@ from agentd.model.adverts import Summary
 from agentd.model.calls import Call, Cause
 from agentd.model.dtl import Dtl, Stack, Step
 from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
+from agentd.model.feedback import Load, Loads
 from agentd.model.messages import Block
 from agentd.model.names import Name, beneath
 from agentd.model.qos import HOPS, ZERO, Bounds, Metrics
 from agentd.model.view import View
 from agentd.plugin import answers
-from agentd.plugin.kinds import Query
+from agentd.plugin.kinds import Feedback, Query
 from agentd.router.crossings import nucleus
 from agentd.router.first_route import FirstRoute
 from agentd.router.node import Node
@@ -50,6 +51,8 @@ class Chooser:
         targets = self._targets(view)
         if not targets:
             return None
+        if self._node.plugins.wants_feedback:
+            self._tell(now, {link.id: link.load(now) for link in self._node.up_links})
         detours = {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
         while (route := self._search(now, view, targets, self._avoid(view) | detours)) is not None:
             steps = self._steps(route)
@@ -88,6 +91,12 @@ class Chooser:
         # No route is sent twice with the same expected values, whatever the plugin or the peers do.
         self._failed[self._sent] = block.edge
 
+    def hear(self, now: int, loads: Loads) -> Loads:
+        """Hands `path` the loads of our own steps, and returns what a node upstream is to be told."""
+        if self._node.plugins.wants_feedback:
+            self._tell(now, {step.edge: load for step, load in zip(self._sent, loads, strict=False)})
+        return loads
+
     def has_target(self) -> bool:
         return bool(self._targets(self._view()))
 
@@ -105,6 +114,9 @@ class Chooser:
                 self.first_route = FirstRoute(self._node, query, route)
                 return route
         return self._node.plugins.ask("path", answers.route, view, query)
+
+    def _tell(self, now: int, loads: dict[EdgeId, Load]) -> None:
+        self._node.plugins.ask("path", answers.hear, Feedback(now, self._goal, loads))
 
     def _query(self, now: int, targets: frozenset[Vertex], avoid: frozenset[EdgeId], bounds: Bounds) -> Query:
         return Query(

@@ -4,9 +4,10 @@ from agentd.maths.search import Edges, by_metric, least_of_tightest, shortest_pa
 from agentd.model.calls import Cause
 from agentd.model.dtl import Dtl, Step, steps_left
 from agentd.model.edges import EdgeId, EdgeKind, Vertex
+from agentd.model.feedback import Loads, in_series
 from agentd.model.messages import Block
 from agentd.model.names import beneath
-from agentd.model.qos import Bounds, Metrics, capped, less, tighter, total, within
+from agentd.model.qos import HOPS, Bounds, Metrics, capped, less, tighter, total, within
 from agentd.model.view import View
 from agentd.plugin import answers
 from agentd.router.chooser import Chooser
@@ -56,6 +57,13 @@ class Entry(Chooser):
             # The way within the budget runs through nodes that this route needs elsewhere.
             return block._replace(edge=self.step.edge, leave_out=True, needs=others)
         return block._replace(needs=(*others, Step(self.step.edge, least)))
+
+    def hear(self, now: int, loads: Loads) -> Loads:
+        """The steps inside the group become one, so that nobody outside learns of its links."""
+        super().hear(now, loads)
+        inside = len(self._sent)
+        unread = sum(step.expected[HOPS] for step in self._sent[len(loads) :])
+        return in_series(loads[:inside], unread), *loads[inside:]
 
     def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:
         allowed = tighter(self._budget, self._limits)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 from agentd.model.calls import Call
 from agentd.model.dtl import Stack
 from agentd.model.edges import EdgeId
+from agentd.model.feedback import Loads
 from agentd.model.messages import Block
 from agentd.model.names import Name
 from agentd.model.qos import Metrics
@@ -40,6 +41,12 @@ class Leg:
     crankbacks: int
     predict: bool = True
     doubted: bool = False
+    feedback: bool = False
+    """Whether a node upstream wants loads."""
+    loads: Loads = ()
+    """Those of the last route that was blocked, as they are to go upstream."""
+    price: int = 0
+    """The SETUP's sum, as it arrived."""
     upstream: Link | None = None
     upstream_reference: int = 0
     origin: Origin | None = None

@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING
 
 from agentd.model.edges import Edge, link_id
+from agentd.model.feedback import Load
 from agentd.model.names import Name
 from agentd.router.config import LinkConfig
+from agentd.router.gauge import Gauge
 from agentd.router.levels import Levels
 from agentd.router.timers import NEVER
 
@@ -22,6 +24,7 @@ class Link:
         "capacity",
         "due",
         "far_leader",
+        "gauge",
         "id",
         "key",
         "last_free",
@@ -51,6 +54,8 @@ class Link:
         """By reference: the calls that came in over this link, and those that went out."""
         self.last_free = self.last_value = config.capacity
         self.due = NEVER
+        self.gauge: Gauge | None = None
+        """Fitted when the link's load is first asked for, so that it costs nothing until then."""
         self._next_reference = 1 if self.dials else 2
         self._carried = self._carried_until = 0
 
@@ -64,6 +69,12 @@ class Link:
 
     def edge(self, bandwidth: int) -> Edge:
         return Edge(self.id, self.id.tail, self.neighbor, bandwidth, self.capacity, self.metrics)
+
+    def load(self, now: int) -> Load:
+        if self.gauge is None:
+            calls = (leg.call for leg in self.legs.values() if leg.downstream is self)
+            self.gauge = Gauge(now, (call.bandwidth for call in calls if not call.probe))
+        return self.gauge.read(now, self.capacity)
 
     def fresh_reference(self) -> int:
         """Odd from the end that dials and even from the other, so the two ends never pick the same."""

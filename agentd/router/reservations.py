@@ -4,7 +4,7 @@ from agentd.model.calls import Cause
 from agentd.model.dtl import Step
 from agentd.model.edges import BUNDLE, EdgeId
 from agentd.model.messages import Block
-from agentd.model.qos import add, within
+from agentd.model.qos import UNLIMITED, add, within
 from agentd.plugin import answers
 from agentd.plugin.kinds import Offer
 from agentd.router.advertiser import Advertiser
@@ -54,14 +54,23 @@ class Reservations:
         if len(link.legs) >= self._node.config.limits.calls_per_link:
             self._node.refuse("calls_per_link", f"a call to {link.neighbor}")
             return Block(Cause.OVERLOAD, step)
-        offer = Offer(now, call.bandwidth, free, link.capacity, extra_hops, link.id, (call.source, call.destination))
+        ends, price = (call.source, call.destination), self.price(now, leg, link)
+        offer = Offer(now, call.bandwidth, free, link.capacity, extra_hops, link.id, ends, price)
         return None if self._node.plugins.ask("admission", answers.admit, offer) else Block(Cause.ADMISSION, step)
+
+    def price(self, now: int, leg: Leg, link: Link) -> int:
+        """Of the route up to and including a link that is not yet reserved, or 0 if nobody sums prices."""
+        if leg.price or self._node.plugins.wants_prices:
+            return min(leg.price + link.load(now).price, UNLIMITED)
+        return 0
 
     def reserve(self, now: int, leg: Leg, link: Link, step: EdgeId) -> None:
         leg.downstream, leg.downstream_reference, leg.step = link, link.fresh_reference(), step
         link.legs[leg.downstream_reference] = leg
         leg.reserved_at = now
         if not leg.call.probe:
+            if link.gauge is not None:
+                link.gauge.reserve(now, leg.call.bandwidth)
             self._change(now, link, leg.call.bandwidth)
 
     def free(self, now: int, leg: Leg) -> None:
@@ -69,6 +78,8 @@ class Reservations:
         if link is not None:
             del link.legs[leg.downstream_reference]
             if not leg.call.probe:
+                if link.gauge is not None:
+                    link.gauge.free(now, leg.call.bandwidth, established=leg.path is not None)
                 self._change(now, link, -leg.call.bandwidth)
 
     def _change(self, now: int, link: Link, change: int) -> None:

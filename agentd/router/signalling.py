@@ -2,11 +2,13 @@
 
 from agentd.model.calls import Cause
 from agentd.model.dtl import Stack, advanced, next_step
+from agentd.model.feedback import Loads
 from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
 from agentd.model.qos import add
 from agentd.model.units import seconds
 from agentd.router.chooser import Chooser
 from agentd.router.entry import Entry
+from agentd.router.feedback import gathered, is_wanted
 from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.look_ahead import foreseen_block
@@ -30,7 +32,7 @@ class Signalling:
         level = entered_level(node, link, setup)
         visited = (*setup.visited, node.name)
         leg = Leg(call, visited, setup.spent, setup.extra_hops, setup.retries_left, setup.crankbacks)
-        leg.predict, leg.doubted = setup.predict, setup.doubted
+        leg.predict, leg.doubted, leg.feedback, leg.price = setup.predict, setup.doubted, setup.feedback, setup.price
         leg.upstream, leg.upstream_reference = link, setup.reference
         link.legs[setup.reference] = leg
         if refusal := self._overload(link, setup):
@@ -60,10 +62,11 @@ class Signalling:
             raise BadMessage("a CONNECT answers no SETUP of ours")
         if connect.path[: len(leg.visited)] != leg.visited or connect.path[-1] != leg.call.destination:
             raise BadMessage("a CONNECT's path is not that of its call")
+        loads = gathered(now, self._node, leg, link, connect.loads)
         leg.path, leg.crankbacks, leg.chooser, leg.beyond = connect.path, connect.crankbacks, None, ()
         if leg.upstream is not None:
             self.pending.discard(leg)
-            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:]))
+            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:-1], loads))
         elif leg.origin is not None:
             leg.origin.connected(now, leg, connect.spent)
 
@@ -78,7 +81,7 @@ class Signalling:
         else:
             leg.retries_left = min(leg.retries_left, release.block.retries_left)
             leg.crankbacks, leg.doubted = release.block.crankbacks, leg.doubted or release.block.doubted
-            self._come_back(now, leg, release.block, fresh=False)
+            self._come_back(now, leg, release.block, fresh=False, beyond=release.loads)
 
     def link_fell(self, now: int, link: Link) -> None:
         for reference, leg in list(link.legs.items()):
@@ -150,11 +153,13 @@ class Signalling:
         step = next_step(stack).edge
         link, block = self._reservations.admit(now, leg, step, extra_hops)
         if block is not None:
+            leg.loads = gathered(now, self._node, leg, link)
             self._remember(now, FailureKind.REFUSED if leg.chooser else FailureKind.CRANKBACK, leg, block, link)
             if link is not None:
                 self._node.statistics.tallies[leg.call.counted].blame(link.id)
             return block
         assert link is not None
+        price = self._reservations.price(now, leg, link)
         self._reservations.reserve(now, leg, link, step)
         spent = add(leg.spent, link.metrics)
         setup = Setup(
@@ -168,6 +173,8 @@ class Signalling:
             leg.crankbacks,
             leg.predict,
             leg.doubted,
+            is_wanted(self._node, leg),
+            price,
         )
         self._send(link, leg, setup)
         return None
@@ -180,8 +187,10 @@ class Signalling:
             self._remember(now, FailureKind.CRANKBACK, leg, block)
         self._come_back(now, leg, block, fresh=leg.path is None)
 
-    def _come_back(self, now: int, leg: Leg, block: Block, fresh: bool) -> None:
+    def _come_back(self, now: int, leg: Leg, block: Block, fresh: bool, beyond: Loads = ()) -> None:
+        link = leg.downstream
         self._reservations.free(now, leg)
+        leg.loads = gathered(now, self._node, leg, link if leg.path is None else None, beyond)
         if leg.path is None:
             tally = self._node.statistics.tallies[leg.call.counted]
             tally.wasted_hops += 1
@@ -210,7 +219,7 @@ class Signalling:
         block = block._replace(
             retries_left=leg.retries_left, crankbacks=leg.crankbacks, doubted=leg.doubted or block.predicted
         )
-        self._send(leg.upstream, leg, Release(leg.upstream_reference, block))
+        self._send(leg.upstream, leg, Release(leg.upstream_reference, block, leg.loads))
 
     def _remember(self, now: int, kind: FailureKind, leg: Leg, block: Block, link: Link | None = None) -> None:
         known = () if link is None else (link.last_value, link.free)

@@ -9,6 +9,7 @@ from agentd.model.adverts import Advert, AdvertKey, NodeState, Summary, Version
 from agentd.model.calls import Call, check_call_id
 from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
+from agentd.model.feedback import Load
 from agentd.model.interior import Bypass, Interior, Spoke
 from agentd.model.messages import BadMessage, Block, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name, beneath, check_link_id, check_name
@@ -47,10 +48,13 @@ def decode(message: pb.Message) -> Message:
                     _path(connect.path),
                     _metrics(connect.spent),
                     _amount(connect.crankbacks),
+                    tuple(map(_load, connect.loads)),
                 )
             case "release":
                 release = message.release
-                return Release(release.reference, _block(release.block) if release.HasField("block") else None)
+                if not release.HasField("block"):
+                    return Release(release.reference)
+                return Release(release.reference, _block(release.block), tuple(map(_load, release.loads)))
             case "leader":
                 return Leader(_name(message.leader))
             case "resend":
@@ -106,7 +110,14 @@ def _setup(setup: pb.Setup) -> Setup:
         "its quotas are not for the metrics that it bounds",
     )
     progress = setup.retries_left, _amount(setup.crankbacks), not setup.prediction_off, setup.doubted
-    return Setup(setup.reference, call, stack, visited, spent, extra_hops, *progress)
+    return Setup(
+        setup.reference, call, stack, visited, spent, extra_hops, *progress, setup.feedback, _amount(setup.price)
+    )
+
+
+def _load(load: pb.Load) -> Load:
+    _require(load.price and load.usual_price and 0 < load.turnover <= MAX_DURATION, "a load is out of range")
+    return Load(*map(_amount, (load.free, load.price, load.usual_price, load.turnover, load.more_hops + 1)))
 
 
 def _bounds(bounds: pb.Bounds) -> Bounds:

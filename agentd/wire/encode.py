@@ -6,6 +6,7 @@ from agentd.model.adverts import NodeState, Summary
 from agentd.model.calls import Cause
 from agentd.model.dtl import Step
 from agentd.model.edges import Edge, EdgeKind
+from agentd.model.feedback import Loads
 from agentd.model.messages import Block, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import METRIC_NAMES, Bounds, Qos
@@ -30,10 +31,12 @@ def encode(message: Message) -> bytes:
             connect.reference, connect.crankbacks = message.reference, message.crankbacks
             connect.path.extend(message.path)
             connect.spent.extend(message.spent)
+            _loads(connect, message.loads)
         case Release():
             out.release.reference = message.reference
             if message.block is not None:
                 _block(out.release.block, message.block)
+                _loads(out.release, message.loads)
         case Flood():
             _flood(out.flood, message)
         case Leader():
@@ -54,6 +57,8 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
         _bounds(call.bounds, bounds)
     if setup.doubted or not setup.predict:
         out.prediction_off, out.doubted = not setup.predict, setup.doubted
+    if setup.feedback or setup.price:
+        out.feedback, out.price = setup.feedback, setup.price
     for group, steps, active, quota, start, lead in setup.stack:
         dtl = out.stack.add(group=group, active=active)
         for step in steps:
@@ -62,6 +67,11 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
             _bounds(dtl.quota, quota)
             dtl.start.extend(start)
             dtl.lead.extend(lead)
+
+
+def _loads(out: pb.Connect | pb.Release, loads: Loads) -> None:
+    for free, price, usual_price, turnover, hops in loads:
+        out.loads.add(free=free, price=price, usual_price=usual_price, turnover=turnover, more_hops=hops - 1)
 
 
 def _bounds(out: pb.Bounds, bounds: Bounds) -> None:

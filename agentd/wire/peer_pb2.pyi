@@ -482,6 +482,8 @@ class Setup(_message.Message):
     CRANKBACKS_FIELD_NUMBER: _builtins.int
     PREDICTION_OFF_FIELD_NUMBER: _builtins.int
     DOUBTED_FIELD_NUMBER: _builtins.int
+    FEEDBACK_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
     reference: _builtins.int
     """Names this try of the call on this link: odd from the end that dials, even from the other."""
     extra_hops: _builtins.int
@@ -492,6 +494,10 @@ class Setup(_message.Message):
     """Set on the last try of a call that predictions would have refused."""
     doubted: _builtins.bool
     """Whether a prediction has turned this call back."""
+    feedback: _builtins.bool
+    """Asks for `loads` in the answer."""
+    price: _builtins.int
+    """The sum of the links' prices so far, from the first node that wants it; 0 if none has."""
     @_builtins.property
     def call(self) -> Global___Call: ...
     @_builtins.property
@@ -519,10 +525,12 @@ class Setup(_message.Message):
         crankbacks: _builtins.int = ...,
         prediction_off: _builtins.bool = ...,
         doubted: _builtins.bool = ...,
+        feedback: _builtins.bool = ...,
+        price: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["call", b"call"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["call", b"call", "crankbacks", b"crankbacks", "doubted", b"doubted", "extra_hops", b"extra_hops", "prediction_off", b"prediction_off", "reference", b"reference", "retries_left", b"retries_left", "spent", b"spent", "stack", b"stack", "visited", b"visited"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["call", b"call", "crankbacks", b"crankbacks", "doubted", b"doubted", "extra_hops", b"extra_hops", "feedback", b"feedback", "prediction_off", b"prediction_off", "price", b"price", "reference", b"reference", "retries_left", b"retries_left", "spent", b"spent", "stack", b"stack", "visited", b"visited"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -722,6 +730,7 @@ class Connect(_message.Message):
     PATH_FIELD_NUMBER: _builtins.int
     SPENT_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
     reference: _builtins.int
     crankbacks: _builtins.int
     @_builtins.property
@@ -730,6 +739,10 @@ class Connect(_message.Message):
 
     @_builtins.property
     def spent(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___Load]:
+        """If the SETUP asked: one for each step of its route in turn, from the sender's on."""
+
     def __init__(
         self,
         *,
@@ -737,10 +750,11 @@ class Connect(_message.Message):
         path: _abc.Iterable[_builtins.str] | None = ...,
         spent: _abc.Iterable[_builtins.int] | None = ...,
         crankbacks: _builtins.int = ...,
+        loads: _abc.Iterable[Global___Load] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crankbacks", b"crankbacks", "path", b"path", "reference", b"reference", "spent", b"spent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crankbacks", b"crankbacks", "loads", b"loads", "path", b"path", "reference", b"reference", "spent", b"spent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -752,24 +766,67 @@ class Release(_message.Message):
 
     REFERENCE_FIELD_NUMBER: _builtins.int
     BLOCK_FIELD_NUMBER: _builtins.int
+    LOADS_FIELD_NUMBER: _builtins.int
     reference: _builtins.int
     @_builtins.property
     def block(self) -> Global___Block:
         """Set when it travels towards the source."""
+
+    @_builtins.property
+    def loads(self) -> _containers.RepeatedCompositeFieldContainer[Global___Load]:
+        """As in Connect, but only as far as the call came."""
 
     def __init__(
         self,
         *,
         reference: _builtins.int = ...,
         block: Global___Block | None = ...,
+        loads: _abc.Iterable[Global___Load] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["block", b"block"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["block", b"block", "reference", b"reference"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["block", b"block", "loads", b"loads", "reference", b"reference"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Release: _TypeAlias = Release  # noqa: Y015
+
+@_typing.final
+class Load(_message.Message):
+    """A reading of one step: a link, or all the links that a call took inside a group."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FREE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    USUAL_PRICE_FIELD_NUMBER: _builtins.int
+    TURNOVER_FIELD_NUMBER: _builtins.int
+    MORE_HOPS_FIELD_NUMBER: _builtins.int
+    free: _builtins.int
+    """On the fullest link."""
+    price: _builtins.int
+    """Now, and at the mean load. A link's is from 1 to 10000, when it is full. Links add up."""
+    usual_price: _builtins.int
+    turnover: _builtins.int
+    """How long bandwidth stays reserved; at least 1."""
+    more_hops: _builtins.int
+    """The step's links, less one."""
+    def __init__(
+        self,
+        *,
+        free: _builtins.int = ...,
+        price: _builtins.int = ...,
+        usual_price: _builtins.int = ...,
+        turnover: _builtins.int = ...,
+        more_hops: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["free", b"free", "more_hops", b"more_hops", "price", b"price", "turnover", b"turnover", "usual_price", b"usual_price"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Load: _TypeAlias = Load  # noqa: Y015
 
 @_typing.final
 class Block(_message.Message):

@@ -5,6 +5,7 @@ from functools import lru_cache
 from agentd.model.adverts import NodeState
 from agentd.model.dtl import Step
 from agentd.model.edges import EdgeId
+from agentd.model.feedback import Load
 from agentd.model.messages import Connect, Flood, Release, Setup, Signal
 from agentd.model.names import DEFAULT_LINK_ID
 from agentd.model.qos import Metrics
@@ -23,8 +24,11 @@ def signal_size(signal: Signal) -> int:
         return size + 4
     if type(signal) is Connect:
         size += _names(signal.path) + _metrics(signal.spent) + _NUMBER[signal.crankbacks.bit_length()]
+        if signal.loads:
+            size += sum(map(_load, signal.loads))
     elif type(signal) is Setup and not signal.call.bounds and signal.predict and not signal.doubted:
-        _, call, stack, visited, spent, extra_hops, retries_left, crankbacks, _, _ = signal
+        _, call, stack, visited, spent, extra_hops, retries_left, crankbacks, _, _, feedback, price = signal
+        size += 2 * feedback + _NUMBER[price.bit_length()]
         size += _names(visited) + _metrics(spent) + _NUMBER[extra_hops.bit_length()]
         size += _NUMBER[retries_left.bit_length()] + _NUMBER[crankbacks.bit_length()]
         call_id, _, destination, bandwidth, _, counted, probe = call
@@ -51,6 +55,12 @@ def flood_size(flood: Flood) -> int:
 
 def _nested(size: int) -> int:
     return 1 + _VARINT[size.bit_length()] + size
+
+
+def _load(load: Load) -> int:
+    free, price, usual_price, turnover, hops = load
+    size = _NUMBER[free.bit_length()] + _NUMBER[price.bit_length()] + _NUMBER[usual_price.bit_length()]
+    return 2 + size + _NUMBER[turnover.bit_length()] + _NUMBER[(hops - 1).bit_length()]
 
 
 def _text(text: str) -> int:

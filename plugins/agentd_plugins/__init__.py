@@ -32,7 +32,7 @@ def agentd_trigger() -> dict[str, str]:
 
 @hookimpl
 def agentd_path() -> dict[str, str]:
-    return _classes("path", "widest_shortest", "static", "randomized", "shortest_delay", "jaffe", "exact")
+    return _classes("path", "widest_shortest", "static", "randomized", "shortest_delay", "jaffe", "exact", "priced")
 
 
 @hookimpl
@@ -53,4 +53,4 @@ def agentd_crankback() -> dict[str, str]:
 
 @hookimpl
 def agentd_admission() -> dict[str, str]:
-    return _classes("admission", "capacity", "trunk_reservation")
+    return _classes("admission", "capacity", "trunk_reservation", "priced")

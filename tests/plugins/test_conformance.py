@@ -131,6 +131,8 @@ FAULTS = {
     "not the id of an edge": plugin(Path, route=cached_for_ever),
     "found no route": plugin(Path, route=lambda self, view, query: None),
     "changed the view": plugin(Path, route=restamps),
+    "sets `wants_feedback = True`": plugin(Path, route=sound, hear=refuse),
+    r"(?s)not today.*hear\(": plugin(Path, route=sound, hear=refuse, wants_feedback=True),
     "self.computations": plugin(Path, route=uncounted),
     "sequence of edge ids": plugin(Proportioning, choose=lambda self, view, query: 7),
     r"(?s)not today.*outcome\(": plugin(Proportioning, choose=first_choice, outcome=refuse),

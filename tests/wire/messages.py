@@ -9,6 +9,7 @@ from agentd.model.adverts import Advert, AdvertKey, NodeState, Summary, Version
 from agentd.model.calls import Call
 from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
+from agentd.model.feedback import Load
 from agentd.model.interior import Bypass, Interior, Spoke
 from agentd.model.messages import Block, Connect, Flood, Leader, Release, Resend, Setup
 from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule, bounds_of
@@ -71,17 +72,24 @@ class Maker:
         visited = self.some(self.name, 1)
         call = Call("c-1", visited[0], self.name(), self.number() or 1, self.bounds(), self.flag(), self.flag())
         rest = self.metrics(), self.number(), self.number(10_000), self.number(), self.flag(), self.flag()
-        return Setup(self.number(2**64 - 1), call, self.some(lambda: self.dtl(call.bounds)), visited, *rest)
+        asked = self.flag(), self.number()
+        return Setup(self.number(2**64 - 1), call, self.some(lambda: self.dtl(call.bounds)), visited, *rest, *asked)
+
+    def load(self):
+        price, usual_price, hops = (self.number() or 1 for _ in range(3))
+        return Load(self.number(), price, usual_price, self.number(MAX_DURATION) or 1, hops)
 
     def connect(self):
-        return Connect(self.number(2**64 - 1), self.some(self.name, 1), self.metrics(), self.number())
+        return Connect(
+            self.number(2**64 - 1), self.some(self.name, 1), self.metrics(), self.number(), self.some(self.load)
+        )
 
     def release(self):
         cause, needs = self.random.choice(list(CAUSES)), self.some(lambda: Step(self.edge_id(), self.metrics()))
         block = Block(
             cause, self.edge_id(), self.flag(), needs, self.number(10_000), self.number(), self.flag(), self.flag()
         )
-        return Release(self.number(2**64 - 1), self.maybe(block))
+        return Release(self.number(2**64 - 1), *((block, self.some(self.load)) if self.flag() else ()))
 
     def resend(self):
         return Resend()

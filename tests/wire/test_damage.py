@@ -52,7 +52,9 @@ def test_routers_at_work_raise_nothing_else_for_damaged_messages(seed, monkeypat
             receive(router, now, link, message)
 
     topology = {"defaults": {"capacity": "10Mbps"}, "links": [{"endpoints": ends.split()} for ends in LINKS.split(",")]}
-    network = Network(Lab({"topology": topology, "plugins": {"aggregation": SCHEMES[seed % len(SCHEMES)]}}, (), seed))
+    priced = {"path": "priced", "admission": "priced"} if seed >= len(SCHEMES) else {}
+    plugins = {"aggregation": SCHEMES[seed % len(SCHEMES)], **priced}
+    network = Network(Lab({"topology": topology, "plugins": plugins}, (), seed))
     network.converge()
     monkeypatch.setattr(Router, "receive", receive_damaged)
     for number in range(300):

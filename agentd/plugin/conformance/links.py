@@ -1,6 +1,8 @@
 """The kinds that look at one link: `trigger` and `admission`."""
 
 from agentd.model.edges import link_id
+from agentd.model.feedback import FULL_PRICE
+from agentd.model.qos import UNLIMITED
 from agentd.model.units import HOUR, SECOND
 from agentd.plugin import answers
 from agentd.plugin.conformance.samples import SOURCE
@@ -41,11 +43,15 @@ def exercise_admission(trial: Trial) -> None:
     for number, capacity in enumerate(CAPACITIES):
         link, ends = link_id(SOURCE, f"n{number + 1}"), (SOURCE, "G0.hidden")
         trial.require(
-            trial.ask(answers.admit, Offer(now, 1000, capacity, capacity, 0, link, ends)),
+            trial.ask(
+                answers.admit, Offer(now, 1000, capacity, capacity, 0, link, ends, int(trial.plugin.wants_prices))
+            ),
             "it refuses a small call on a shortest route over an idle link",
         )
         for _ in range(100):
             now += random.randint(0, SECOND)
             free = random.choice([capacity, random.randint(1, capacity)])
             bandwidth = random.choice([1, free, random.randint(1, free)])
-            trial.ask(answers.admit, Offer(now, bandwidth, free, capacity, random.choice([0, 1, 2, 3, 40]), link, ends))
+            extra_hops = random.choice([0, 1, 2, 3, 40])
+            price = random.choice([1, FULL_PRICE, 5 * FULL_PRICE, UNLIMITED]) if trial.plugin.wants_prices else 0
+            trial.ask(answers.admit, Offer(now, bandwidth, free, capacity, extra_hops, link, ends, price))

@@ -5,14 +5,15 @@ from itertools import count
 from math import isclose
 from random import Random
 
-from agentd.maths.search import by_metric, shortest_path
-from agentd.model.qos import HOPS, bounds_of
-from agentd.model.units import HOUR, MILLISECOND
+from agentd.maths.search import Edges, by_metric, shortest_path
+from agentd.model.feedback import FULL_PRICE, Load
+from agentd.model.qos import HOPS, UNLIMITED, bounds_of
+from agentd.model.units import HOUR, MAX_DURATION, MILLISECOND, SECOND
 from agentd.model.view import View, edges_fit
 from agentd.plugin import answers
 from agentd.plugin.conformance.samples import MBPS, SOURCE, destinations, idle_edges, loaded, stamped
 from agentd.plugin.conformance.trial import Trial
-from agentd.plugin.kinds import Query
+from agentd.plugin.kinds import Feedback, Path, Query
 
 
 def _questions(random: Random) -> Iterator[tuple[View, Query, bool]]:
@@ -39,7 +40,9 @@ def exercise_path(trial: Trial) -> None:
     for view, query, idle in _questions(random):
         if random.random() < 0.4:
             query = query._replace(avoid=frozenset(edge.id for edge in view.edges() if random.random() < 0.15))
+        _feed_back(trial, query, tuple(view.out(SOURCE)))
         route = trial.ask(answers.route, view, query)
+        _feed_back(trial, query, route or ())
         trial.require(
             route is None or edges_fit(route, query.bandwidth, query.bounds),
             "its route breaks `query.bounds`; return `within_bounds(view, query, edges)`",
@@ -49,7 +52,31 @@ def exercise_path(trial: Trial) -> None:
                 shortest_path(view, SOURCE, query.targets, by_metric(HOPS), avoid=query.avoid) is None,
                 "it found no route for a small call without bounds, on an idle view that has one",
             )
+    trial.require(
+        trial.plugin.wants_feedback or type(trial.plugin).hear is Path.hear,
+        "it defines `hear`, which is never called unless it sets `wants_feedback = True`",
+    )
     trial.require(trial.plugin.computations > 0, "it must add one to `self.computations` for each search")
+
+
+def _feed_back(trial: Trial, query: Query, edges: Edges) -> None:
+    """With the extremes that a peer may send. However dear a step is said to be, an idle view must yield a route."""
+    if not trial.plugin.wants_feedback:
+        return
+    choice = trial.random.choice
+    prices = (1, 1, 30, FULL_PRICE // 2, FULL_PRICE, UNLIMITED)
+    loads = {
+        edge.id.place: Load(
+            choice((0, edge.bandwidth)),
+            choice(prices),
+            choice(prices),
+            choice((1, SECOND, HOUR, MAX_DURATION)),
+            choice((1, 3, UNLIMITED)) if edge.id.kind else 1,
+        )
+        for edge in edges
+        if edge.id.tail != edge.id.head
+    }
+    trial.ask(answers.hear, Feedback(query.now, query.destination, loads))
 
 
 def exercise_proportioning(trial: Trial) -> None:
