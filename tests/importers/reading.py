@@ -9,7 +9,6 @@ from agentd.network.importers.call_lists import read_calls
 from agentd.network.importers.demand_files import read_demands
 from agentd.network.importers.formats import reader_for
 from agentd.network.importers.node_names import NodeNames
-from agentd.network.importers.records import Source
 from agentd.network.lab import Lab
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -32,12 +31,12 @@ def _node_names(name):
     return NodeNames(lab.topology, lab.imported)
 
 
-def read_alone(path):
+def read_alone(source, reader=None):
     """As `lab_of` would, but with no lab."""
-    source = Source.read(path)
-    if path.name not in TRAFFIC:
-        return assemble(source, reader_for(source)(source))
-    return (read_calls if TRAFFIC[path.name] == "replay" else read_demands)(source, _node_names(path.name))
+    name = source.path.name
+    if name not in TRAFFIC:
+        return assemble(source, (reader or reader_for(source))(source))
+    return (read_calls if TRAFFIC[name] == "replay" else read_demands)(source, _node_names(name))
 
 
 def links(lab):

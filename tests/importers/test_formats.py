@@ -1,4 +1,4 @@
-"""Each format's sample, with every value worked out from its text. A degree of a great circle is 111.19 km, or 556us."""
+"""Each format's sample, with every value worked out by hand. A degree of a great circle is 111.19 km, or 556us."""
 
 import csv
 import json

@@ -11,7 +11,6 @@ import pytest
 from agentd.config.errors import InputError
 from agentd.network.importers.quantities import Column
 from agentd.network.importers.records import Source
-from fuzz.importers import read_or_refuse
 from tests.files.labs import write
 from tests.importers.reading import NAMES, SAMPLES, lab_of, meaning
 
@@ -114,6 +113,15 @@ def damaged(data, random):
         at = random.randrange(len(pieces))
         pieces[at : at + random.choice([1, 1, 1, 5])] = [random.choice(random.choice([odd, pieces]))]
     return b"".join(pieces[: random.choice([None, None, None, random.randrange(len(pieces))])])
+
+
+def read_or_refuse(path, data):
+    path.write_bytes(data)
+    try:
+        lab_of(path, *(["topology.groups=file"] if len(data) % 3 == 0 else [])).warnings()
+    except InputError:
+        return False
+    return True
 
 
 @pytest.mark.parametrize("rounds", [40, pytest.param(400, marks=pytest.mark.long)])

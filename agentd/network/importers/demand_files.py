@@ -1,15 +1,17 @@
 """Demands that are kept apart from the topology: a CSV list or matrix, or a file in a topology's format."""
 
+import re
 from collections.abc import Sequence
 
 from agentd.network.imported import Demand
 from agentd.network.importers.assemble import read_volumes
-from agentd.network.importers.edge_list import ends_of, heads_ends, read_edge_list
+from agentd.network.importers.edge_list import ends_of, heads_ends, is_matrix, read_edge_list
 from agentd.network.importers.formats import reader_for
-from agentd.network.importers.headings import by_role, chosen_column, heading
+from agentd.network.importers.headings import by_role, chosen_column, heading, role_of_unit, unit_column
+from agentd.network.importers.matrix import columns_of, entries, heads_matrix, is_entry, is_square
 from agentd.network.importers.node_names import NodeNames
-from agentd.network.importers.quantities import is_absent, unit_in
-from agentd.network.importers.records import Place, Record, Source
+from agentd.network.importers.quantities import unit_in, with_unit
+from agentd.network.importers.records import Place, Record, Source, listed
 from agentd.network.importers.repetita import read_repetita
 from agentd.network.importers.rocketfuel import read_rocketfuel
 from agentd.network.importers.rows import Row
@@ -39,42 +41,43 @@ def read_demands(source: Source, names: NodeNames) -> list[Demand]:
 
 
 def _from_table(source: Source, names: NodeNames) -> tuple[list[Record], str | None]:
-    def heads_matrix(cells: list[str], below: Sequence[Row]) -> bool:
+    def heads_nodes(cells: list[str], below: Sequence[Row]) -> bool:
+        """Rows and columns may be left out of a matrix of traffic."""
         columns = cells[1:]
         mostly_nodes = 2 * sum(map(names.knows, columns)) > len(columns)
-        numbers_below = all(unit_in(row.cell(1)) is not None or is_absent(row.cell(1)) for row in below[:1])
+        numbers_below = all(is_entry(row.cell(1)) for row in below[:1])
         return mostly_nodes and numbers_below and not names.knows(cells[0]) and unit_in(cells[0]) is None
 
-    table = read_table(source, lambda cells, below: heads_ends(source, cells, below) or heads_matrix(cells, below))
-    if not table.rows:
+    def is_header(cells: list[str], below: Sequence[Row]) -> bool:
+        return heads_ends(source, cells, below) or heads_nodes(cells, below) or heads_matrix(cells, below)
+
+    table = read_table(source, is_header)
+    header, rows = table.header, table.rows
+    if not rows:
         return [], None
-    top = table.header.cells if table.header else []
-    if top and (not top[0] or heads_matrix(top, table.rows)) and not heads_ends(source, top, table.rows):
-        return _matrix(source, top[1:], table.rows), heading(top[0]).unit
-    if not table.header and _is_square(table, len(names.in_order)):
+    size = len(names.in_order)
+    if header and (
+        is_matrix(source, table)
+        or ((not header.cells[0] or heads_nodes(header.cells, rows)) and not heads_ends(source, header.cells, rows))
+    ):
+        columns = columns_of(header, rows)
+        unit = heading(header.cells[0]).unit if columns != header.cells else None
+    elif (
+        not header and all(len(row.cells) == size == len(rows) for row in rows) and (size > 3 or is_square(rows, size))
+    ):
         source.notes.append(f"{source.path.name} has no names, so its rows are the nodes in the topology's order")
-        rows = [Row(row.line, [name, *row.cells]) for name, row in zip(names.in_order, table.rows, strict=True)]
-        return _matrix(source, names.in_order, rows), None
-    return _list(source, table)
-
-
-def _is_square(table: Table, size: int) -> bool:
-    square = len(table.rows) == size and all(len(row.cells) == size for row in table.rows)
-    return square and (size > 3 or all(not row.cells[index].strip("0.") for index, row in enumerate(table.rows)))
-
-
-def _matrix(source: Source, columns: Sequence[str], rows: Sequence[Row]) -> list[Record]:
+        columns, unit = names.in_order, None
+    else:
+        records, unit = _list(source, table)
+        return records, unit or _unit_in_title(table)
     source.notes.append(f"{source.path.name} read as a matrix, from each row's node to each column's")
-    records = []
-    for line, (name, *cells) in rows:
-        if len(cells) > len(columns):
-            raise source.error(line, f"the row has more volumes than the {len(columns)} columns; remove the rest")
-        records += [
-            Record(name, other, line, {"volume": cell})
-            for other, cell in zip(columns, cells, strict=False)
-            if not is_absent(cell) and other.lower() not in ("total", "sum") and (name != other or cell.strip("0.,"))
-        ]
-    return records
+    return list(entries(source, table, columns, "volume")), unit or _unit_in_title(table)
+
+
+def _unit_in_title(table: Table) -> str | None:
+    """Like `Busy hour, in Gbit/s`."""
+    found = re.findall(r"(?:\bin |[(\[])(\w{2,}(?:/\w+)?)", table.title)
+    return next((unit for unit in found if len(unit) > 2 and role_of_unit(unit) == "capacity"), None)
 
 
 def _list(source: Source, table: Table) -> tuple[list[Record], str | None]:
@@ -88,6 +91,12 @@ def _list(source: Source, table: Table) -> tuple[list[Record], str | None]:
     else:
         message = "no column is plainly the volume; head one `volume`, or name it in `traffic.demands.columns`"
         raise source.error((table.header or table.rows[0]).line, message)
-    at = names.index(name)
-    records = [Record(row.cell(ends[0]), row.cell(ends[1]), row.line, {"volume": row.cell(at)}) for row in table.rows]
+    at, beside = names.index(name), unit_column(name, others)
+    if unused := [other for other in others if other not in (name, beside)]:
+        source.notes.append(f"{listed(unused)} of {source.path.name} dropped; the volume is {listed([name])}")
+    units_at = len(names) if beside in (None, name) else names.index(beside or "")
+    records = [
+        Record(row.cell(ends[0]), row.cell(ends[1]), row.line, {"volume": with_unit(row.cell(at), row.cell(units_at))})
+        for row in table.rows
+    ]
     return records, heading(name).unit

@@ -10,23 +10,18 @@ from agentd.network.importers.headings import (
     chosen_column,
     end_columns,
     find_column,
-    role_of_unit,
+    heading,
     squashed,
 )
-from agentd.network.importers.quantities import is_absent, unit_in
+from agentd.network.importers.matrix import columns_of, entries, heads_matrix, is_nothing, is_square
+from agentd.network.importers.quantities import unit_in
 from agentd.network.importers.records import Pairing, Parsed, Source
 from agentd.network.importers.rows import Row
 from agentd.network.importers.table import Table, read_table
 
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]: *(?:['"]([^'"]*)['"]|(?:np\.\w+\()?([^,)}]*))""")
-_COMMON_HEADERS = (
-    ("u", "v"),
-    ("i", "j"),
-    ("nodea", "nodeb"),
-    ("node1", "node2"),
-    ("sitea", "siteb"),
-    ("left", "right"),
-)
+_COMMON_HEADERS = (("u", "v"), ("i", "j"), ("left", "right"))
+_WHOLE_OR_PLAIN = re.compile(r"[0-9]+\.0|[^.]*")
 UNKNOWN = (
     "this is not a lab file, which is YAML with a `topology`, nor a network in a known format (GraphML, GML, SNDlib, "
     "containerlab, Rocketfuel, Repetita, BRITE, pyNTM, node-link JSON, CSV); `agentd init` writes a lab file"
@@ -34,24 +29,25 @@ UNKNOWN = (
 
 
 def read_edge_list(source: Source) -> Parsed:
-    table = read_table(source, lambda cells, below: heads_ends(source, cells, below) or _heads_matrix(cells, below))
+    table = read_table(source, lambda cells, below: heads_ends(source, cells, below) or heads_matrix(cells, below))
     if not table.rows:
         raise source.error(table.header.line if table.header else 1, _no_rows(table))
+    if is_matrix(source, table):
+        return _adjacency(source, table)
     if table.separator == " " and not table.header and not _is_regular(table.rows):
         raise source.error(1, UNKNOWN)
-    if (table.header and _heads_matrix(table.header.cells, table.rows)) or _is_bare_matrix(table):
-        return _adjacency(source, table)
     names = table.names
     one, other = ends_of(source, table)
-    if table.header is None:
-        names = _named_by_units(table, names)
+    # pandas writes 7.0 for 7 in a column that once had a gap.
+    floats = all(_WHOLE_OR_PLAIN.fullmatch(row.cell(at)) for row in table.rows for at in (one, other))
     parsed = Parsed("a CSV edge list", Pairing.ALWAYS, declares_nodes=False, column_names=names)
     for row in table.rows:
         if not row.cell(one) or not row.cell(other):
             message = f"a link needs a node in both {quoted(names[one])} and {quoted(names[other])}"
             raise source.error(row.line, f"{message}; add it, or start the line with # to skip it")
         values = {names[at]: cell for at, cell in enumerate(row.cells) if at not in (one, other)}
-        parsed.add_link(source, row.line, row.cell(one), row.cell(other), values)
+        tail, head = (row.cell(at).removesuffix(".0" * floats) for at in (one, other))
+        parsed.add_link(source, row.line, tail, head, values)
     return parsed
 
 
@@ -81,13 +77,32 @@ def heads_ends(source: Source, cells: list[str], below: Sequence[Row]) -> bool:
         row.cell(index) in (cells[ends[0]], cells[ends[1]]) and row.cells != cells for row in below for index in ends
     ):
         return False
-    return end_columns(cells, sure=True) is not None or tuple(squashed(cells[at]) for at in ends) in _COMMON_HEADERS
+    one, other = (squashed(cells[at]) for at in ends)
+    if end_columns(cells, sure=True) is not None or (one, other) in _COMMON_HEADERS:
+        return True
+    # `City 1, City 2` is a header above Paris and Rome, but not above City 3.
+    stem = one[:-1]
+    alike = re.compile(re.escape(stem) + ("[0-9]+" if one[-1:].isdigit() else "[a-z]"))
+    if len(stem) < 3 or stem != other[:-1] or not below:
+        return False
+    return not any(alike.fullmatch(squashed(row.cell(ends[0]))) for row in below)
+
+
+def is_matrix(source: Source, table: Table) -> bool:
+    if table.header is None:
+        return len(table.rows) > 2 and is_square(table.rows, len(table.rows))
+    cells = table.header.cells
+    has_ends = heads_ends(source, cells, table.rows) and is_square(table.rows, len(cells))
+    return heads_matrix(cells, table.rows) and not has_ends
 
 
 def ends_of(source: Source, table: Table) -> tuple[int, int]:
     names = table.names
     ends = end_columns(table.header.cells, sure=False) if table.header else (0, 1)
     if ends is None:
+        if "from" not in source.columns and any(heading(name).words in (("lat",), ("latitude",)) for name in names):
+            message = "this looks like a table of nodes; give one of links, with the columns `from` and `to`"
+            raise source.error((table.header or table.rows[0]).line, message)
         taken = by_role(names, LINK_ROLES, loosely=True).values()
         free = [at for at, name in enumerate(names) if name not in taken and squashed(name) not in ("", "id", "name")]
         ends = (free[0], free[1]) if len(free) > 1 else (0, 1)
@@ -114,39 +129,7 @@ def _is_regular(rows: Sequence[Row]) -> bool:
     return len(rows) > 1 and all(len(row.cells) > 1 for row in rows) and numbers_follow
 
 
-def _named_by_units(table: Table, names: list[str]) -> list[str]:
-    """With no header, only a unit says what a column is."""
-    names = names.copy()
-    for index in range(2, min(len(names), 50)):
-        units = {unit_in(row.cell(index)) for row in table.rows if not is_absent(row.cell(index))}
-        roles = {role_of_unit(unit) if unit else None for unit in units}
-        if len(roles) == 1 and (role := roles.pop()):
-            names[index] += f" ({role}, by its unit)"
-    return names
-
-
-def _heads_matrix(cells: list[str], below: Sequence[Row]) -> bool:
-    firsts = [row.cells[0] for row in below[: len(cells) - 1]]
-    numeric = all(is_absent(cell) or unit_in(cell) is not None for row in below[:3] for cell in row.cells[1:])
-    square = len(below) < len(cells) and len(firsts) >= min(len(cells) - 1, 50)
-    corner = cells[0] not in firsts and unit_in(cells[0]) is None
-    return len(cells) > 2 and square and numeric and corner and firsts == cells[1 : len(firsts) + 1]
-
-
-def _is_bare_matrix(table: Table) -> bool:
-    rows = table.rows
-    square = not table.header and len(rows) > 2 and all(len(row.cells) == len(rows) for row in rows)
-    return square and all(row.cells[index] in ("0", "0.0") for index, row in enumerate(rows))
-
-
 def _adjacency(source: Source, table: Table) -> Parsed:
-    keys = table.header.cells[1:] if table.header else list(map(str, range(len(table.rows))))
-    parsed = Parsed("an adjacency matrix", Pairing.ALWAYS, {key: {} for key in keys})
-    for index, row in enumerate(table.rows):
-        key, cells = (row.cells[0], row.cells[1:]) if table.header else (keys[index], row.cells)
-        if len(cells) > len(keys):
-            raise source.error(row.line, f"the row has more cells than the {len(keys)} nodes; remove the rest")
-        for other, cell in zip(keys, cells, strict=False):
-            if not is_absent(cell) and cell.strip("0.,"):
-                parsed.add_link(source, row.line, key, other, {"value": cell})
-    return parsed
+    keys = columns_of(table.header, table.rows) if table.header else list(map(str, range(len(table.rows))))
+    links = [link for link in entries(source, table, keys, "value") if not is_nothing(link.values["value"])]
+    return Parsed("an adjacency matrix", Pairing.ALWAYS, {key: {} for key in keys}, links)

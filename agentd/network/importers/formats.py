@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable
-from itertools import islice
+from itertools import dropwhile, islice
 
 from agentd.config.document import Document
+from agentd.config.errors import InputError
 from agentd.model.names import quoted
 from agentd.network.importers.brite import read_brite
 from agentd.network.importers.containerlab import is_containerlab, read_containerlab
@@ -49,12 +50,16 @@ def _read_json_network(source: Source) -> Parsed:
 
 _MARKS: list[tuple[str, Reader]] = [
     (r"\A\s*<[?!a-z]", read_xml_network),
-    (r'\A\s*(//.*\s*)?(\[\s*)?\{\s*(?=")(?![\s\S]*"topology"\s*:\s*\{)', _read_json_network),
+    (r"(?-i:^topology:)[ \t]*(#.*)?\n\s*?^[ #]", read_yaml_network),
+    (r'\A\s*(//.*\s*)?(\[\s*)?\{\s*"', _read_json_network),
     (r"^\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", read_sndlib_native),
     (r"^[ \t]*Topology:[ \t]*\([ \t]*[0-9]+ Nodes|^Nodes:[ \t]*\([ \t]*[0-9]+", read_brite),
-    (r"^[ \t]*(NODES|DEMANDS)[ \t]+[0-9]+\s*\n\s*label\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n", read_repetita),
+    (
+        r"^[ \t]*(NODES|DEMANDS)([ \t]+[0-9]+)?\s*\n\s*label[ \t]+(x|src)\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n",
+        read_repetita,
+    ),
     (r'^[ \t"]*INTERFACES_TABLE[ \t",;]*$', read_pyntm),
-    (r'(^|\A[^#\n]*" )[ \t]*graph\s*\[', read_gml),
+    (r'(^|\A[^#\n]*["0-9] )[ \t]*graph\s*\[', read_gml),
     (r"\A\s*(#.*\s*)?[^\s:#]+ [^\s:]+ \{(\}|['\"].*\}) *$", read_networkx_edge_list),
 ]
 
@@ -64,13 +69,28 @@ def reader_for(source: Source) -> Reader:
     head = source.text[:HEAD]
     for mark, reader in _MARKS:
         if re.search(mark, head, re.IGNORECASE | re.MULTILINE):
-            is_lab = reader is _read_json_network and not re.search(r'"(nodes|links|edges|source)"\s*:', source.text)
-            return read_yaml_network if is_lab else reader
+            return read_yaml_network if reader is _read_json_network and _is_lab(source) else reader
     lines = [text for _, text in islice(source.lines(), 50)]
-    if re.search(r"(?m)^\W{0,9}topology\W?:\s*([{&#].*)?$", head) or 2 * sum(map(_is_yaml, lines)) >= len(lines):
+    if re.search(r"(?m)^\W{0,9}topology\W?:\s*([{&#].*)?$", head) or _is_yaml(lines):
         return read_yaml_network
     return read_rocketfuel if is_rocketfuel(source) else read_edge_list
 
 
-def _is_yaml(line: str) -> bool:
-    return bool(_YAML_LINE.match(line))
+def _is_lab(source: Source) -> bool:
+    """Of JSON, in which a lab file may be written too."""
+    if not re.search(r'(?i)"(nodes|links|edges|source|from|src)"\s*:', source.text):
+        return True
+    if not re.search(r'"topology"\s*:\s*\{', source.text):
+        return False
+    try:
+        data = load_json(source)
+    except InputError:
+        return True
+    return isinstance(data, dict) and "topology" in data
+
+
+def _is_yaml(lines: list[str]) -> bool:
+    """A short table may have more lines like `Date: 3 May` above it than it has rows."""
+    rest = list(dropwhile(_YAML_LINE.match, lines))
+    is_table = len(rest) > 1 and all(re.search(r"\w[,;\t]\w", line) and not _YAML_LINE.match(line) for line in rest)
+    return not is_table and 2 * sum(bool(_YAML_LINE.match(line)) for line in lines) >= len(lines)

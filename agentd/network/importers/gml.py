@@ -8,7 +8,8 @@ from agentd.model.names import quoted
 from agentd.network.importers.records import Pairing, Parsed, Source
 from agentd.network.importers.zoo import with_zoo_speeds
 
-_TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_TOKEN = re.compile(r'\n|#.*|"(?:\\"(?![\s\]])|\\"(?=[^"\n]*"\s*$)|[^"])*"?|[\[\]]|[^\s\[\]"]+', re.MULTILINE)
+_OWN_KEYS = ("id", "label", "source", "target", "directed", "multigraph")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -24,12 +25,16 @@ def read_gml(source: Source) -> Parsed:
     if not graphs:
         raise source.error(1, "there is no `graph [` in this GML; put the nodes and edges in one")
     source.note_count(len(graphs) - 1, "further graph", "dropped: only the first is read")
-    about = {key.lower(): text for key, text in _values(graphs[0]).items()}
+    about = _values(graphs[0])
     pairing = Pairing.NEVER if about.get("multigraph") == "1" else Pairing.IF_ALL
     parsed = Parsed("GML", Pairing.ALWAYS if about.get("directed") == "1" else pairing)
+    nodes = [_values(entry.inner or []) for entry in graphs[0] if entry.key.lower() == "node"]
+    # yEd writes the frame round a group as a node.
+    frames = {node["id"]: node.get("label") or node["id"] for node in nodes if "id" in node and _is_frame(node)}
     for key, line, _, inner in graphs[0]:
         values = _values(inner or [])
-        if key.lower() == "node":
+        if key.lower() == "node" and not _is_frame(values):
+            values |= {"group": frames[values["gid"]]} if values.get("gid") in frames else {}
             drawn = _values(next((entry.inner or [] for entry in inner or () if entry.key == "graphics"), []))
             place = {axis: drawn[axis] for axis in "xy" if axis in drawn}
             parsed.add_node(source, line, values.pop("id", values.get("label")), place | values)
@@ -38,8 +43,12 @@ def read_gml(source: Source) -> Parsed:
     return with_zoo_speeds(source, parsed)
 
 
+def _is_frame(node: dict[str, str]) -> bool:
+    return node.get("isGroup") == "1"
+
+
 def _values(entries: list[_Entry]) -> dict[str, str]:
-    return {entry.key: entry.text for entry in entries if entry.inner is None}
+    return {key.lower() if key.lower() in _OWN_KEYS else key: text for key, _, text, inner in entries if inner is None}
 
 
 def _entries(source: Source) -> list[_Entry]:
@@ -56,7 +65,7 @@ def _entries(source: Source) -> list[_Entry]:
         elif key is None or token == "]":
             wanted = f"a value for {quoted(key)}" if key else "a key"
             raise source.error(line, f"expected {wanted}, but found {quoted(token)}; check the quotes and brackets")
-        elif token[0] == '"' and token.count('"') == 1:
+        elif token[0] == '"' and not token[1:].endswith('"'):
             raise source.error(line, "a quote that opens here is never closed; close it")
         else:
             inner: list[_Entry] | None = [] if token == "[" else None
@@ -71,4 +80,4 @@ def _entries(source: Source) -> list[_Entry]:
 
 
 def _text(token: str) -> str:
-    return _ENTITY.sub(lambda found: html.unescape(found[0]), token.strip('"')).strip()
+    return _ENTITY.sub(lambda found: html.unescape(found[0]), token.removeprefix('"').removesuffix('"')).strip()

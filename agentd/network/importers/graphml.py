@@ -6,6 +6,8 @@ from agentd.network.importers.records import Pairing, Parsed, Source
 from agentd.network.importers.xml_tree import Element
 from agentd.network.importers.zoo import with_zoo_speeds
 
+_KINDS = ("node", "edge")
+
 
 def read_graphml(source: Source, root: Element) -> Parsed:
     graphs = root.all("graph")
@@ -13,18 +15,19 @@ def read_graphml(source: Source, root: Element) -> Parsed:
         raise source.error(root.line, "there is no <graph> in this GraphML; add one")
     source.note_count(len(graphs) - 1, "further graph", "dropped: only the first is read")
     # Ids of keys differ from file to file; their names do not.
-    names = {key.attributes.get("id", ""): _name(key) for key in root.all("key")}
-    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-    for key in root.all("key"):
-        for kind, values in defaults.items():
-            if key.attributes.get("for", "all") in (kind, "all") and (default := key.text_of("default")):
-                values[_name(key)] = default
+    keys = {
+        kind: [key for key in root.all("key") if key.attributes.get("for", "all") in (kind, "all")] for kind in _KINDS
+    }
+    names = {
+        kind: {key.attributes.get("id", ""): _name(key) for key in (*root.all("key"), *keys[kind])} for kind in _KINDS
+    }
+    defaults = {kind: {_name(key): text for key in keys[kind] if (text := key.text_of("default"))} for kind in _KINDS}
     parsed = Parsed("GraphML", Pairing.IF_ALL)
 
     def read_graph(graph: Element, group: Mapping[str, str]) -> None:
         directed = graph.attributes.get("edgedefault") == "directed"
         for node in graph.all("node"):
-            values = {**group, **defaults["node"], **_data(node, names)}
+            values = {**group, **defaults["node"], **_data(node, names["node"])}
             key = node.attributes.get("id")
             if not node.all("graph"):
                 parsed.add_node(source, node.line, key, values)
@@ -34,7 +37,7 @@ def read_graphml(source: Source, root: Element) -> Parsed:
             if edge.attributes.get("directed", str(directed).lower()) == "true":
                 parsed.pairing = Pairing.ALWAYS
             ends = edge.attributes.get("source"), edge.attributes.get("target")
-            parsed.add_link(source, edge.line, *ends, defaults["edge"] | _data(edge, names))
+            parsed.add_link(source, edge.line, *ends, defaults["edge"] | _data(edge, names["edge"]))
         source.note_count(len(graph.all("hyperedge")), "hyperedge", "dropped: a link has two ends")
 
     read_graph(graphs[0], {})

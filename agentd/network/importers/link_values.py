@@ -1,20 +1,22 @@
 """Each link record's capacity, delay, jitter and cost, from whichever attributes hold them."""
 
+import re
 from collections.abc import Sequence
 from math import asin, cos, radians, sin, sqrt
 
 from agentd.model.names import quoted
 from agentd.model.units import MAX_COST
 from agentd.network.imported import Point
-from agentd.network.importers.headings import LINK_ROLES, by_role, chosen_column, heading
+from agentd.network.importers.headings import LINK_ROLES, by_role, chosen_column, heading, role_of_unit, unit_column
 from agentd.network.importers.naming import Nodes
-from agentd.network.importers.quantities import KINDS, Column, describe_unit, is_absent, is_quantity
+from agentd.network.importers.quantities import KINDS, Column, describe_unit, is_absent, is_quantity, unit_in, with_unit
 from agentd.network.importers.records import Parsed, Record, Source, counted, listed
 
 MICROSECONDS_PER_KM = 5
 """Light in fibre."""
 EARTH_RADIUS = 6371
 _BOOKKEEPING = ("id", "key", "circuit_id")
+_SAYS_NOTHING = re.compile(r"label|value|column [0-9]{1,2}", re.IGNORECASE)
 
 Values = dict[str, int]
 
@@ -41,13 +43,26 @@ class LinkValues:
         numeric = {key for record in records[:1000] for key, cell in record.values.items() if is_quantity(cell)}
         exact = by_role(free, open_roles).values()
         found = by_role([name for name in free if name in numeric or name in exact], open_roles, loosely=True)
+        for name in filter(_SAYS_NOTHING.fullmatch, free):
+            if (role := self._role_by_units(name)) in open_roles:
+                found.setdefault(role, name)
         self._names = {role: name for role in LINK_ROLES if (name := (chosen | found).get(role)) is not None}
-        self._endings = {role: self._read(role, name, parsed.units.get(role)) for role, name in self._names.items()}
         self._unused = [name for name in free if name not in found.values() and name not in _BOOKKEEPING]
+        self._endings = {role: self._read(role, name, parsed.units.get(role)) for role, name in self._names.items()}
+
+    def _role_by_units(self, name: str) -> str:
+        cells = {record.values.get(name, "") for record in self._records}
+        roles = {role_of_unit(unit_in(cell) or "") or "" for cell in cells if not is_absent(cell)}
+        return roles.pop() if len(roles) == 1 else ""
 
     def _read(self, role: str, name: str, formats_unit: str | None) -> str:
         unit = self._source.units.get(role) or heading(name).unit or formats_unit
         cells = [record.values.get(name, "") for record in self._records]
+        if beside := unit_column(name, self._unused):
+            units = [record.values.get(beside, "") for record in self._records]
+            if ("delay" if role == "jitter" else role) in map(role_of_unit, set(units)):
+                cells = list(map(with_unit, cells, units))
+                self._unused.remove(beside)
         cure = f", leave it empty, or skip the column with `topology.columns.{role}: none`"
         column = Column(self._source, name, KINDS.get(role, "number"), cells, unit if role in KINDS else None, cure)
         amounts = [column.read(cell, record.place) for cell, record in zip(cells, self._records, strict=True)]

@@ -21,6 +21,10 @@ _ROLES = {
     "x": "x",
     "y": "y",
 }
+_LETTERS = str.maketrans("łŁøØđĐðÐħı", "lLoOdDdDhi") | str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
+)
+"""Those that Unicode does not take apart into a letter and an accent."""
 
 
 class Nodes(NamedTuple):
@@ -82,6 +86,7 @@ def _grouped_by_dots(names: list[Name], labels: list[str]) -> dict[Name, Name]:
 
 
 def _plain(label: str) -> str:
+    label = label.translate(_LETTERS)
     unaccented = "".join(char for char in unicodedata.normalize("NFKD", label) if not unicodedata.combining(char))
     return re.sub(r"[^A-Za-z0-9_-]+", "_", unaccented).strip("_")[:60] or "node"
 

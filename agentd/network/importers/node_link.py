@@ -10,6 +10,8 @@ import networkx as nx
 from agentd.network.importers.headings import end_columns
 from agentd.network.importers.records import Pairing, Parsed, Record, Source
 
+_HOLDERS = ("data", "attributes", "attrs", "properties", "metadata", "params", "opts", "value")
+
 
 def load_json(source: Source) -> Any:
     """Numbers stay as they were typed."""
@@ -39,8 +41,8 @@ def read_graph(source: Source, graph: "nx.Graph[Any]") -> Parsed:
 
 
 def read_node_link(source: Source, data: Any) -> Parsed:
-    data = {"links": data} if isinstance(data, list) else data
-    key = next((key for key in ("links", "edges") if isinstance(data, dict) and data.get(key)), None)
+    data = _outermost(data)
+    key = next((key for key in ("links", "edges") if data.get(key)), None)
     if key is None:
         raise source.error(1, 'this JSON has no links; node-link JSON has a list of "nodes" and one of "links"')
     directed, multigraph = (data.get(flag) in (True, "1") for flag in ("directed", "multigraph"))
@@ -49,20 +51,37 @@ def read_node_link(source: Source, data: Any) -> Parsed:
         "node-link JSON", Pairing.ALWAYS if directed else undirected, declares_nodes=bool(data.get("nodes"))
     )
     for index, node in enumerate(_items(source, data, "nodes")):
-        values = _attributes(node) if isinstance(node, dict) else {"name": _key(node) or ""}
-        own = _key(node.get("id")) if isinstance(node, dict) else None
+        node = _flattened(node) if isinstance(node, dict) else {"name": _key(node) or ""}
+        values, own = _attributes(node), _key(node.get("id", node.get("key")))
         parsed.add_node(source, f"nodes[{index}]", own or values.get("name") or str(index), values)
     for index, link in enumerate(_items(source, data, key)):
         place = f"{key}[{index}]"
-        link = dict(zip(("source", "target"), link, strict=False)) if isinstance(link, list) else link
+        link = dict(zip(("source", "target", "value"), link, strict=False)) if isinstance(link, list) else link
         if not isinstance(link, dict):
             raise source.error(place, 'expected a link, like {"source": "A", "target": "B"}')
+        link = _flattened(link)
         ends = _ends(source, link)
         values = _attributes({name: value for name, value in link.items() if name not in ends})
         parsed.add_link(source, place, _key(link.get(ends[0])), _key(link.get(ends[1])), values)
-    _resolve_positions(source, parsed)
-    parsed.demands = _demands(source, data.get("graph"))
+    _resolve_positions(source, parsed, is_old=isinstance(data.get("graph"), list))
+    parsed.demands = _demands(source, data if "demands" in data else data.get("graph"))
     return parsed
+
+
+def _outermost(data: Any) -> dict[str, Any]:
+    """Cytoscape has the two lists in `elements`, and the JSON Graph Format in `graph`."""
+    if not isinstance(data, dict):
+        return {"links": data}
+    data = {key.lower(): value for key, value in data.items()}
+    inner = next((data[key] for key in ("elements", "graph") if isinstance(data.get(key), dict)), {})
+    return data if "links" in data or "edges" in data else data | inner
+
+
+def _flattened(item: dict[str, Any]) -> dict[str, Any]:
+    """Many tools keep the attributes a level down, under a key like `data` or `properties`."""
+    nested = [value for key, value in item.items() if isinstance(value, dict) and key.lower() in _HOLDERS]
+    pairs = (pair for values in (*nested, item) for pair in values.items())
+    return {key.lower() if key.lower() in ("id", "name") else key: value for key, value in pairs}
 
 
 def _items(source: Source, data: Mapping[str, Any], key: str) -> list[Any]:
@@ -81,11 +100,11 @@ def _ends(source: Source, link: Mapping[str, Any]) -> tuple[str, str]:
     return one, other
 
 
-def _resolve_positions(source: Source, parsed: Parsed) -> None:
+def _resolve_positions(source: Source, parsed: Parsed, is_old: bool) -> None:
     """D3 and networkx 1 name a link's ends by their positions in the list of nodes."""
     ends = {end for link in parsed.links for end in link[:2]}
     by_position = {str(index): key for index, key in enumerate(parsed.nodes)}
-    if not ends <= parsed.nodes.keys() and ends <= by_position.keys():
+    if (is_old or not ends <= parsed.nodes.keys()) and ends <= by_position.keys():
         parsed.links = [
             link._replace(source=by_position[link.source], target=by_position[link.target]) for link in parsed.links
         ]

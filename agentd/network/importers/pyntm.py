@@ -2,6 +2,7 @@
 
 import re
 
+from agentd.network.importers.quantities import unit_in
 from agentd.network.importers.records import Pairing, Parsed, Record, Source
 from agentd.network.importers.rows import Row, split_rows
 
@@ -10,6 +11,8 @@ _COLUMNS = {
     "NODES_TABLE": ["name", "lon", "lat"],
     "DEMANDS_TABLE": ["source", "dest", "traffic"],
 }
+_NAMES = {"INTERFACES_TABLE": 3, "NODES_TABLE": 1, "DEMANDS_TABLE": 2}
+"""How many columns come before the numbers."""
 
 
 def read_pyntm(source: Source) -> Parsed:
@@ -33,14 +36,23 @@ def _tables(source: Source) -> dict[str, list[Row]]:
     separator = next((mark for mark in "\t;," if header and mark in header[1]), " ")
     tables: dict[str, list[Row]] = {}
     rows: list[Row] = []
+    table = ""
     for line, cells in split_rows(source, separator):
         if (name := "".join(cells).rstrip(",;").upper()).endswith("_TABLE") and len(cells) == 1:
-            rows = tables.setdefault(name, [])
+            table, rows = name, tables.setdefault(name, [])
         elif not cells[0].startswith("#"):
-            # pyNTM itself splits at any white space, so its files mix tabs and spaces.
-            mixed = separator == "\t" and (not rows or len(cells) < min(len(rows[0].cells), 5))
-            rows.append(Row(line, [word for cell in cells for word in cell.split() or [""]] if mixed else cells))
+            short = separator == "\t" and (not rows or len(cells) < len(rows[0].cells))
+            rows.append(Row(line, _split_further(cells, _NAMES.get(table, 0) if rows else 0) if short else cells))
     return tables
+
+
+def _split_further(cells: list[str], names: int) -> list[str]:
+    """pyNTM splits at any white space, so its files mix tabs and spaces. Names keep theirs if a number follows."""
+    cells = [part for cell in cells for part in re.split(" {2,}", cell)]
+    after = cells[names : names + 1]
+    whole = unit_in(after[0].partition(" ")[0]) is not None if after else not re.search(r" \S+ +-?[0-9]", cells[-1])
+    kept = names if whole and len(cells) >= names + (names > 1) else 0
+    return cells[:kept] + [word for cell in cells[kept:] for word in cell.split() or [""]]
 
 
 def _entries(source: Source, tables: dict[str, list[Row]], name: str, needed: int) -> list[tuple[int, dict[str, str]]]:

@@ -12,6 +12,7 @@ from agentd.network.importers.records import Place, Source
 
 _NUMBER = re.compile(r"([-+−]?[.,]?[0-9](?:[0-9.,]|[\s'’_](?=[0-9]{3}))*)([eE][-+]?[0-9]{1,3})?\s*(.*)")
 _ABSENT = {"", "-", "--", "–", "—", "?", "n/a", "#n/a", "na", "n.a.", "nan", "none", "null", "unknown", "tbd", "inf"}
+_ABSENT |= {"+inf", "infinity", "∞"}
 _THOUSANDS = r"[-+]?[1-9][0-9]{0,2}%s[0-9]{3}"
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(?:%s[0-9]{2,3})*%s[0-9]{3}(?:%s[0-9]*)?"
 _COULD_BE_EITHER = {mark: re.compile(_THOUSANDS % re.escape(mark)).fullmatch for mark in ",."}
@@ -40,7 +41,7 @@ def scale_of(kind: str, unit: str) -> float:
     """Raises ValueError, with the cure."""
     unit = re.sub(r"\s+", "", unit)
     plain = re.sub("(?<=..)s$", "", unit.lower()).removesuffix("ond")
-    if re.match(r"[0-9.,]|$", unit) and kind != "number":
+    if re.match(r"[0-9.,x×*]|$", unit) and kind != "number":
         raise ValueError(f"{quoted(unit)} is not a unit; write it like {_USUAL_UNITS[kind]}")
     if kind == "bandwidth":
         if plain in _LINE_RATES:
@@ -100,6 +101,9 @@ class Column:
         self._groups_by_commas = any(_GROUPED_BY[","](text) and not _COULD_BE_EITHER[","](text) for text in numbers)
         bare = [found[cell] for cell in cells if cell in found and not found[cell][3]]
         self.has_bare_numbers = bool(bare)
+        doubtful = (text for text in numbers if _COULD_BE_EITHER["."](text) and text.endswith("00"))
+        self.doubtful = None if self._decimal else min(doubtful, default=None)
+        """A number like 1.000, whose point is taken as decimal with nothing to show that it is."""
         self.unit = unit or _USUAL_UNITS[kind]
         if unit is None and kind == "bandwidth" and bare and median_low(map(_roughly, bare)) >= SURELY_BITS:
             self.unit = "bps"
@@ -162,6 +166,12 @@ def _roughly(found: re.Match[str]) -> float:
 
 def describe_unit(column: Column, given: str | None, key: str) -> str:
     """The end of a note about what was read."""
+    point = f"; the point in {column.doubtful} taken as decimal" if column.doubtful else ""
     if not column.has_bare_numbers or not column.unit:
-        return ""
-    return f", in {column.unit}" if given else f", with no unit: taken as {column.unit} (`{key}` changes that)"
+        return point
+    unit = f", in {column.unit}" if given else f", with no unit: taken as {column.unit} (`{key}` changes that)"
+    return unit + point
+
+
+def with_unit(cell: str, unit: str) -> str:
+    return f"{cell} {unit}" if unit_in(cell) == "" and not is_absent(unit) else cell

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from agentd.network.importers.records import Pairing, Parsed, Record, Source, listed
 
-_HEADING = re.compile(r"(NODES|EDGES|DEMANDS)\s+([0-9]{1,9})", re.IGNORECASE)
+_HEADING = re.compile(r"(NODES|EDGES|DEMANDS)(?:\s+([0-9]{1,9}))?", re.IGNORECASE)
 _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DEMANDS": "label src dest bw"}
 Rows = list[tuple[int, list[str]]]
 
@@ -52,22 +52,27 @@ def _demands_beside(source: Source) -> Path | None:
 def _sections(source: Source) -> dict[str, Rows]:
     sections: dict[str, Rows] = {}
     promised = []
-    name = ""
+    name, order = "", [0]
     for line, text in source.lines():
         cells = text.split()
         if found := _HEADING.fullmatch(text):
             name = found[1].upper()
             sections[name] = []
-            promised.append((line, name, int(found[2])))
-        elif not name or (not sections[name] and cells[0].lower() == "label" and not cells[-1][-1].isdigit()):
+            order = list(range(len(_COLUMNS[name].split())))
+            promised += [(line, name, int(found[2]))] if found[2] else []
+        elif not name:
             continue
+        elif not sections[name] and cells[0].lower() == "label" and not cells[-1][-1].isdigit():
+            if sorted(header := text.lower().split()) == sorted(usual := _COLUMNS[name].split()):
+                order = list(map(header.index, usual))
         else:
             width = len(_COLUMNS[name].split())
             if len(cells) < width or (len(cells) > width and name != "NODES"):
                 raise source.error(line, f"expected the {width} columns `{_COLUMNS[name]}`; mend the line")
             # A node's label may have spaces.
-            sections[name].append((line, [" ".join(cells[: 1 - width]), *cells[1 - width :]]))
-    if not promised:
+            cells = [" ".join(cells[: 1 - width]), *cells[1 - width :]]
+            sections[name].append((line, [cells[at] for at in order]))
+    if not sections:
         raise source.error(1, "this is not a Repetita file, which starts like `DEMANDS 12`; mend or move it")
     for line, name, number in promised:
         if len(sections[name]) != number:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from agentd.network.importers.records import Source
@@ -27,6 +27,16 @@ class Row(NamedTuple):
     @property
     def is_title(self) -> bool:
         return self.is_comment or sum(map(bool, self.cells)) < 2
+
+
+def wider_rows(header: Row, rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if len(row.cells) > len(header.cells)]
+
+
+def lacks_corner(header: Row, rows: Sequence[Row]) -> bool:
+    """R writes a matrix with no cell above the rows' names."""
+    wider = all(len(row.cells) == len(header.cells) + 1 for row in rows)
+    return wider and header.cells[0] in {row.cells[0] for row in rows}
 
 
 def tidied(text: str) -> str:

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from agentd.model.names import quoted
 from agentd.network.importers.records import Pairing, Parsed, Place, Record, Source
 from agentd.network.importers.xml_tree import Element
 
-_SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*\(\s*(\))?", re.IGNORECASE)
+_SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*(?:\(\s*(\))?)?", re.IGNORECASE)
 _NODE = re.compile(r"([^\s()]+)\s*(?:\(\s*(?:([^\s()]+?),?\s+([^\s()]+)\s*)?\))?")
 _BETWEEN = re.compile(r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)([^()]*)(?:\(([^()]*)\))?")
 _FORMS = {
@@ -26,6 +27,8 @@ class _Network:
     def set_unit(self, text: str) -> None:
         if found := re.fullmatch(r"([KMGT]?)BITPERSEC", text.strip().upper()):
             self.parsed.units = dict.fromkeys(("capacity", "demand"), f"{found[1].replace('K', 'k')}bps")
+        elif text.strip():
+            self._source.notes.append(f"the unit {quoted(text.strip())} dropped: it is none like MBITPERSEC")
 
     def add_link(self, place: Place, ends: Sequence[str | None], installed: str, modules: Sequence[str]) -> None:
         capacity = installed
@@ -83,6 +86,8 @@ def _entries(source: Source) -> Iterator[tuple[str, int, str]]:
                 section, opened, depth = found[1].upper(), line, int(not found[2])
             elif opened:
                 raise source.error(line, "expected a section, like `LINKS (`; start other lines with #")
+        elif text == "(" and line == opened + 1:
+            continue
         elif section == "ADMISSIBLE_PATHS":
             depth = max(0, depth + text.count("(") - text.count(")"))
         elif text == ")":

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from agentd.network.importers.headings import role_of_unit
 from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, unit_in
 from agentd.network.importers.records import Source
-from agentd.network.importers.rows import Row, split_rows
+from agentd.network.importers.rows import Row, lacks_corner, split_rows, wider_rows
+from agentd.network.importers.split_numbers import refuse_split_numbers
 
 SEPARATORS = "\t;|, "
 """A space stands for any run of white space."""
@@ -26,6 +27,7 @@ class Table(NamedTuple):
     header: Row | None
     rows: list[Row]
     separator: str
+    title: str = ""
 
     @property
     def names(self) -> list[str]:
@@ -54,19 +56,27 @@ def read_table(source: Source, is_header: IsHeader) -> Table:
     below = rows[first if at is None else at + 1 :]
     if header:
         header, below = _with_units(header, below)
-    kept = [row for row in below if not (row.is_comment or _is_total(row) or (header and row.cells == header.cells))]
+    data = _above_footer(below)
+    kept = [row for row in data if not (row.is_comment or _is_total(row) or (header and row.cells == header.cells))]
     source.note_count(
         len(rows[: first if at is None else at]) + len(below) - len(kept),
         "line",
         f"of {source.path.name} skipped: not data",
     )
-    for row in kept:
-        if header and len(row.cells) > len(header.cells) and separator == ",":
-            _refuse_split_number(source, header, row)
+    if separator == ",":
+        refuse_split_numbers(source, header, kept)
     source.decimal_commas = any(
         DECIMAL_COMMA.fullmatch(cell[:100]) for row in kept for cell in row.cells if "," in cell
     )
-    return Table(header, kept, separator)
+    return Table(header, kept, separator, " ".join(cell for row in rows[: at or 0] for cell in row.cells))
+
+
+def _above_footer(rows: list[Row]) -> list[Row]:
+    """A footer is set apart by an empty row, and has words in one cell, like `Exported on 3 May`."""
+    end = len(rows)
+    while end > 1 and len(rows[end - 1].cells) == 1 and " " in rows[end - 1].cells[0]:
+        end -= 1
+    return rows[:end] if end < len(rows) and rows[end].line > rows[end - 1].line + 1 else rows
 
 
 def _with_units(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:
@@ -90,7 +100,8 @@ def _separator(source: Source, is_header: IsHeader) -> tuple[str, bool]:
         fits = sum(from_first) >= max(0.7 * len(from_first), min(2, len(splits)), 1)
         at = _header_at(rows, is_header)
         if at is not None and separator == " ":
-            return fits and all(len(row.cells) <= len(rows[at].cells) for row in rows[at:] if not row.is_comment), fits
+            below = [row for row in rows[at:] if not row.is_comment]
+            return fits and (lacks_corner(rows[at], below[1:]) or not wider_rows(rows[at], below)), fits
         return at is not None, fits
 
     merits = {separator: merit(separator) for separator in SEPARATORS}
@@ -130,6 +141,8 @@ def _first_data_row(rows: Sequence[Row]) -> int:
     for index, (at, cells) in enumerate(sample[:SAMPLE]):
         below = [other for _, other in sample[index + 1 :]]
         narrow = len(below) > 1 and all(len(other) > len(cells) for other in below[-len(below) // 2 :])
+        if cells[1:] == [str(len(rows) - at - 1)] and narrow and cells[0].isdigit():
+            continue  # how many nodes and links follow
         if not narrow or any(cell in other for other in below for cell in cells) or " " not in "".join(cells):
             return at
     return next((at for at, row in enumerate(rows) if not row.is_title), len(rows))
@@ -164,11 +177,3 @@ def _is_word(cell: str) -> bool:
 def _is_total(row: Row) -> bool:
     named = re.fullmatch(r"(?i)(grand )?totals?:?|sum:?", row.cells[0])
     return bool(named) and (not row.cell(1) or unit_in(row.cell(1)) is not None)
-
-
-def _refuse_split_number(source: Source, header: Row, row: Row) -> None:
-    raise source.error(
-        row.line,
-        f"the row has {len(row.cells)} cells, and the header on line {header.line} has {len(header.cells)}; "
-        "a comma in a name or a number, like 1,000, needs quotes",
-    )

@@ -2,7 +2,7 @@
 
 import re
 
-from agentd.network.importers.quantities import line_rate, scale_of
+from agentd.network.importers.quantities import is_absent, line_rate, scale_of
 from agentd.network.importers.records import Attributes, Parsed, Source
 
 RAW = "LinkSpeedRaw"
@@ -23,7 +23,7 @@ def with_zoo_speeds(source: Source, parsed: Parsed) -> Parsed:
     from_labels = 0
     for index, link in enumerate(parsed.links):
         values = {key: text for key, text in link.values.items() if not key.startswith("LinkSpeed")}
-        if stated := _stated(link.values):
+        if not is_absent(stated := _stated(link.values)):
             values[RAW] = stated
         elif speed := _speed_in(link.values.get("LinkLabel", "")):
             values[RAW] = f"{speed:.0f}"
@@ -36,10 +36,10 @@ def with_zoo_speeds(source: Source, parsed: Parsed) -> Parsed:
     return parsed
 
 
-def _stated(values: Attributes) -> str | None:
-    if RAW in values or not re.fullmatch(r"[0-9]+\.?[0-9]*", values.get("LinkSpeed", "")):
-        return values.get(RAW)
-    return values["LinkSpeed"] + values["LinkSpeedUnits"] if "LinkSpeedUnits" in values else None
+def _stated(values: Attributes) -> str:
+    if not is_absent(values.get(RAW, "")) or not re.fullmatch(r"[0-9]+\.?[0-9]*", values.get("LinkSpeed", "")):
+        return values.get(RAW, "")
+    return values["LinkSpeed"] + values["LinkSpeedUnits"] if "LinkSpeedUnits" in values else ""
 
 
 def _speed_in(label: str) -> float | None:
