@@ -18,8 +18,10 @@ LINK_ROLES = {
     "cost": "cost metric weight igp",
     "length": "distance length dist len",
 }
-_BANDWIDTH_UNIT = r"[kmgt]?i?(?:bps|b[/_]s(?:ec)?|(?:bit|byte)s?(?:[/_p]?s(?:ec)?)?)|[kmgt]b"
+_BANDWIDTH_UNIT = (
+    r"[kmgt]?i?(?:bps|b[/_]s(?:ec)?|(?:bit|byte)s?(?:[/_p]?s(?:ec)?)?)|[kmgt]b"
     r"|(?:kilo|mega|giga|tera)(?:bit|byte)s?(?:/s)?"
+)
 _UNIT = rf"{_BANDWIDTH_UNIT}|[numµμ]s(?:ecs?)?|(?:nano|micro|milli)?sec(?:ond)?s?|km|miles?|met(?:er|re)s"
 _SHORT_UNIT = rf"{_UNIT}|mi|[kmgts]"
 _WITH_UNIT = [
