@@ -186,3 +186,37 @@ def test_times_since_1970(tmp_path, heading, times):
     lab = lab_of(write(tmp_path, text, "calls.csv"))
     assert [(call.time, call.bounds[0]) for call in lab.traffic.replayed] == [(0, 2000), (1_500_000, 2000)]
     assert "'class' of calls.csv dropped" in said(lab) and "'holding' of calls.csv has no unit: taken as s" in said(lab)
+
+
+def test_a_matrix_with_no_names_follows_the_nodes_numbers(tmp_path):
+    topology, matrix = write(tmp_path, "2,0\n10,2\n", "net.csv"), write(tmp_path, "0 5 0\n0 0 0\n0 0 0\n", "tm.txt")
+    lab = Lab({"topology": {"import": topology}, "traffic": {"demands": matrix}})
+    assert [demand for demand in lab.offered.demands if demand.volume] == [("0", "2", 5e6)]
+    assert "its rows are taken as '0', '2', '10'" in said(lab)
+
+
+def test_named_ends_make_a_square_table_a_list(tmp_path):
+    text = "0,1,7\n2,0,7\n1,3,0\n"
+    assert len(read(tmp_path, text).topology.nodes) == 3
+    assert len(read(tmp_path, text, "topology.columns.from=1").topology.nodes) == 4
+
+
+def test_a_first_link_with_a_named_rate_is_no_header(tmp_path):
+    lab = read(tmp_path, "A,B,OC-3\nB,C,10G\nC,D,5\n")
+    assert links(lab) == ["A B 155.52Mbps 1ms 1", "B C 10Gbps 1ms 1", "C D 5Mbps 1ms 1"]
+
+
+@pytest.mark.parametrize("choice", ["none", "id"])
+def test_nodes_may_go_by_their_ids(choice):
+    lab = Lab(SAMPLES / "zoo.gml", [f"topology.columns.label={choice}", "topology.columns.group=none"])
+    assert lab.topology.nodes == ("0", "1", "2", "3")
+
+
+def test_units_leave_a_speed_in_a_zoo_label_alone():
+    assert "155.52Mbps" in links(Lab(SAMPLES / "zoo.gml", ["topology.units.capacity=kbps"]))[1]
+
+
+@pytest.mark.parametrize("name", ["sndlib.txt", "small.graph", "two-systems.brite", "pyntm.csv", "latencies.intra"])
+def test_a_title_above_a_format_of_lines(tmp_path, name):
+    titled = write(tmp_path, "My network, May 2024\n\n" + (SAMPLES / name).read_text(), name)
+    assert links(Lab(titled)) == links(Lab(SAMPLES / name))

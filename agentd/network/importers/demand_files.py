@@ -27,6 +27,8 @@ def read_demands(source: Source, names: NodeNames) -> list[Demand]:
     else:
         parsed = reader(source)
         records, unit, source.notes = parsed.demands, parsed.units.get("demand"), []
+    if reader is read_repetita:
+        source.notes.append(f"nodes 0, 1, ... of {source.path.name} taken as {listed(names.in_order)}")
     if not records:
         raise source.error(1, "there are no demands; give rows like `from,to,volume`, or a matrix of the nodes")
 
@@ -65,7 +67,7 @@ def _from_table(source: Source, names: NodeNames) -> tuple[list[Record], str | N
     elif (
         not header and all(len(row.cells) == size == len(rows) for row in rows) and (size > 3 or is_square(rows, size))
     ):
-        source.notes.append(f"{source.path.name} has no names, so its rows are the nodes in the topology's order")
+        source.notes.append(f"{source.path.name} has no names, so its rows are taken as {listed(names.in_order)}")
         columns, unit = names.in_order, None
     else:
         records, unit = _list(source, table)

@@ -14,7 +14,7 @@ from agentd.network.importers.headings import (
     squashed,
 )
 from agentd.network.importers.matrix import columns_of, entries, heads_matrix, is_nothing, is_square
-from agentd.network.importers.quantities import unit_in
+from agentd.network.importers.quantities import is_quantity, unit_in
 from agentd.network.importers.records import Pairing, Parsed, Source
 from agentd.network.importers.rows import Row
 from agentd.network.importers.table import Table, read_table
@@ -89,6 +89,8 @@ def heads_ends(source: Source, cells: list[str], below: Sequence[Row]) -> bool:
 
 
 def is_matrix(source: Source, table: Table) -> bool:
+    if "from" in source.columns or "to" in source.columns:
+        return False
     if table.header is None:
         return len(table.rows) > 2 and is_square(table.rows, len(table.rows))
     cells = table.header.cells
@@ -125,7 +127,7 @@ def _no_rows(table: Table) -> str:
 
 def _is_regular(rows: Sequence[Row]) -> bool:
     """Prose has spaces too."""
-    numbers_follow = all(len(row.cells) == 2 or unit_in(row.cell(2)) is not None for row in rows)
+    numbers_follow = all(len(row.cells) == 2 or is_quantity(row.cell(2)) for row in rows)
     return len(rows) > 1 and all(len(row.cells) > 1 for row in rows) and numbers_follow
 
 

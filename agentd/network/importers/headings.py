@@ -47,7 +47,9 @@ _NOT_THE_LINKS_OWN = re.compile(
 )
 _VAGUE = ("rate", "length", "len", "cap", "weight")
 """There are failure rates and packet lengths too, so these need a word of the link beside them."""
-_OF_THE_LINK = re.compile(r"data|bit|line|port|max.*|total|nominal|trans.*|fib..|cable|span|route|igp|ospf|isis|te")
+_OF_THE_LINK = re.compile(
+    r"data|bit|line|port|max.*|total|nominal|trans.*|fib..|cable|span|route|path|igp|ospf|isis|te"
+)
 
 _FILLER = "(?:node|router|switch|site|city|device|host|name|id|endpoint|end|point|pop|vertex|side|location|object)*"
 _SURE_ENDS = (

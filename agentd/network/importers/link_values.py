@@ -9,7 +9,16 @@ from agentd.model.units import MAX_COST
 from agentd.network.imported import Point
 from agentd.network.importers.headings import LINK_ROLES, by_role, chosen_column, heading, role_of_unit, unit_column
 from agentd.network.importers.naming import Nodes
-from agentd.network.importers.quantities import KINDS, Column, describe_unit, is_absent, is_quantity, unit_in, with_unit
+from agentd.network.importers.quantities import (
+    KINDS,
+    Column,
+    describe_unit,
+    is_absent,
+    is_quantity,
+    line_rate,
+    unit_in,
+    with_unit,
+)
 from agentd.network.importers.records import Parsed, Record, Source, counted, listed
 
 MICROSECONDS_PER_KM = 5
@@ -43,16 +52,17 @@ class LinkValues:
         numeric = {key for record in records[:1000] for key, cell in record.values.items() if is_quantity(cell)}
         exact = by_role(free, open_roles).values()
         found = by_role([name for name in free if name in numeric or name in exact], open_roles, loosely=True)
-        for name in filter(_SAYS_NOTHING.fullmatch, free):
-            if (role := self._role_by_units(name)) in open_roles:
-                found.setdefault(role, name)
+        for nameless in filter(_SAYS_NOTHING.fullmatch, free):
+            if (role := self._role_by_units(nameless)) in open_roles:
+                found.setdefault(role, nameless)
         self._names = {role: name for role in LINK_ROLES if (name := (chosen | found).get(role)) is not None}
         self._unused = [name for name in free if name not in found.values() and name not in _BOOKKEEPING]
         self._endings = {role: self._read(role, name, parsed.units.get(role)) for role, name in self._names.items()}
 
     def _role_by_units(self, name: str) -> str:
         cells = {record.values.get(name, "") for record in self._records}
-        roles = {role_of_unit(unit_in(cell) or "") or "" for cell in cells if not is_absent(cell)}
+        units = {"bps" if line_rate(cell[:30]) else unit_in(cell) for cell in cells if not is_absent(cell)}
+        roles = {role_of_unit(unit or "") or "" for unit in units - {""}}
         return roles.pop() if len(roles) == 1 else ""
 
     def _read(self, role: str, name: str, formats_unit: str | None) -> str:

@@ -40,9 +40,11 @@ class Nodes(NamedTuple):
 def name_nodes(source: Source, nodes: Mapping[str, Attributes]) -> Nodes:
     attributes = list(dict.fromkeys(key for values in nodes.values() for key in values))
     roles = by_role(attributes, _ROLES)
-    roles |= {
-        role: chosen_column(source, role, attributes, ()) for role in ("label", "group") if role in source.columns
-    }
+    for role in filter(source.columns.__contains__, ("label", "group")):
+        if source.columns[role].lower() == "none" or (role, source.columns[role]) == ("label", "id"):
+            roles.pop(role, None)
+        else:
+            roles[role] = chosen_column(source, role, attributes, ())
 
     def given(role: str) -> list[str]:
         return [values.get(roles[role], "") if role in roles else "" for values in nodes.values()]

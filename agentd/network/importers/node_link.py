@@ -72,9 +72,9 @@ def _outermost(data: Any) -> dict[str, Any]:
     """Cytoscape has the two lists in `elements`, and the JSON Graph Format in `graph`."""
     if not isinstance(data, dict):
         return {"links": data}
-    data = {key.lower(): value for key, value in data.items()}
-    inner = next((data[key] for key in ("elements", "graph") if isinstance(data.get(key), dict)), {})
-    return data if "links" in data or "edges" in data else data | inner
+    outer = {key.lower(): value for key, value in data.items()}
+    inner: dict[str, Any] = next((outer[key] for key in ("elements", "graph") if isinstance(outer.get(key), dict)), {})
+    return outer if "links" in outer or "edges" in outer else outer | inner
 
 
 def _flattened(item: dict[str, Any]) -> dict[str, Any]:

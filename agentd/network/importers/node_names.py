@@ -1,5 +1,7 @@
 """Finds the node that another file means: by its name, its label or its id in the topology's file."""
 
+from collections.abc import Iterable
+
 from agentd.model.names import Name, quoted
 from agentd.network.imported import Imported
 from agentd.network.importers.records import Place, Source
@@ -10,8 +12,14 @@ from agentd.network.topology import Topology
 class NodeNames:
     def __init__(self, topology: Topology, imported: Imported) -> None:
         self._topology = topology
-        in_file = imported.keys.values() or dict.fromkeys(end for link in topology.links for end in link.ends)
+        in_file: Iterable[Name] = imported.keys.values() or dict.fromkeys(
+            end for link in topology.links for end in link.ends
+        )
+        numbered = imported.keys or {name: name for name in in_file}
+        if all(key.isdecimal() and len(key) < 10 for key in numbered):
+            in_file = [numbered[key] for key in sorted(numbered, key=int)]
         self.in_order = [topology.node(name) for name in in_file]
+        """For files that go by position: by their numbers if the nodes have any, or else as the topology has them."""
         self._names = {name: topology.node(name) for name in (*topology.nodes, *topology.aliases)}
         self._labels: dict[str, list[Name]] = {}
         for name, label in imported.labels.items():

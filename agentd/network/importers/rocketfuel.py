@@ -28,6 +28,9 @@ def read_rocketfuel(source: Source) -> Parsed:
     parsed = Parsed("a Rocketfuel map", Pairing.ALWAYS, units={"delay": "ms"}, column_names=["", "", column])
     for line, text in source.lines():
         found = _LINK.fullmatch(text)
+        if not found and not parsed.links:
+            source.notes.append(f"line {line} skipped: not data")
+            continue
         if not found:
             raise source.error(line, "expected two routers and a number, like `Perth4160 Darwin1837 15`")
         for router in found.groups()[:2]:

@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from agentd.network.importers.headings import role_of_unit
-from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, unit_in
+from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, is_quantity, unit_in
 from agentd.network.importers.records import Source
 from agentd.network.importers.rows import Row, lacks_corner, split_rows, wider_rows
 from agentd.network.importers.split_numbers import refuse_split_numbers
@@ -162,7 +162,7 @@ def _unindented(rows: list[Row]) -> list[Row]:
 def _words_above_numbers(rows: Sequence[Row]) -> bool:
     def is_numeric(index: int) -> bool:
         below = [row.cell(index) for row in rows[1:] if not row.is_comment and not is_absent(row.cell(index))]
-        return bool(below) and all(unit_in(cell) is not None for cell in below)
+        return bool(below) and all(map(is_quantity, below))
 
     words = [index for index, cell in enumerate(rows[0].cells if rows else ()) if _is_word(cell)]
     numeric = [index for index in words[:200] if is_numeric(index)]
@@ -171,7 +171,7 @@ def _words_above_numbers(rows: Sequence[Row]) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return not is_absent(cell) and not re.search("[0-9]", cell[:1]) and unit_in(cell) is None
+    return not is_absent(cell) and not re.search("[0-9]", cell[:1]) and not is_quantity(cell)
 
 
 def _is_total(row: Row) -> bool:

@@ -26,7 +26,7 @@ def with_zoo_speeds(source: Source, parsed: Parsed) -> Parsed:
         if not is_absent(stated := _stated(link.values)):
             values[RAW] = stated
         elif speed := _speed_in(link.values.get("LinkLabel", "")):
-            values[RAW] = f"{speed:.0f}"
+            values[RAW] = f"{speed:.0f}bps"
             from_labels += 1
         parsed.links[index] = link._replace(values=values)
     if any(RAW in link.values for link in parsed.links):
