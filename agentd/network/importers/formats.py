@@ -55,7 +55,7 @@ _MARKS: list[tuple[str, Reader]] = [
     (r"^\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", read_sndlib_native),
     (r"^[ \t]*Topology:[ \t]*\([ \t]*[0-9]+ Nodes|^Nodes:[ \t]*\([ \t]*[0-9]+", read_brite),
     (
-        r"^[ \t]*(NODES|DEMANDS)([ \t]+[0-9]+)?\s*\n\s*label[ \t]+(x|src)\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n",
+        r"^[ \t]*(NODES|DEMANDS)([ \t]+[0-9]+)?[ \t]*\n\s*label[ \t]+(x|src)\b|\A\s*NODES[ \t]+[0-9]+[ \t]*\n",
         read_repetita,
     ),
     (r'^[ \t"]*INTERFACES_TABLE[ \t",;]*$', read_pyntm),
