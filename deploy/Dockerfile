@@ -20,11 +20,9 @@ RUN python3 -m venv /opt/venv \
     && cd /opt/venv/lib/python*/site-packages \
     && find networkx numpy scipy -name tests -type d -prune -exec rm -r {} + \
     && python -m compileall -q -j 0 -x '^./(matplotlib|mpl_toolkits|fontTools|PIL)/' .
-
-FROM build AS project
 COPY . .
 RUN mkdir -p packages && touch packages/requirements.txt \
-    && pip install --prefix /opt/added . --requirement packages/requirements.txt
+    && pip install . --requirement packages/requirements.txt
 
 FROM $BASE
 # containerlab gives each link its address with `ip`.
@@ -42,4 +40,3 @@ ENTRYPOINT ["agentd"]
 CMD ["run", "/etc/agentd/agent.yaml"]
 # Last, since some storage drivers walk every file at each step.
 COPY --from=build /opt/venv /opt/venv
-COPY --from=project /opt/added /opt/venv

@@ -64,7 +64,7 @@ def deploy(
         "files": sorted(deployment.files),
         "commands": [f"cd {shlex.quote(str(folder))}", *deployment.commands],
         "agents": [{"node": node, "address": address} for node, address in deployment.addresses.items()],
-        "tls": certificates and str(certificates),
+        "tls": certificates and str(certificates.absolute()),
         "dashboard": deployment.dashboard,
     }
 
@@ -114,7 +114,7 @@ def _subnet(text: str) -> IPv4Network:
 
 def _monitoring(lab: LabSource, folder: Path, prometheus_url: str) -> Deployment:
     with argument("--prometheus-url"):
-        if (url := urlsplit(prometheus_url)).scheme not in ("http", "https") or not url.hostname:
+        if (url := urlsplit(prometheus_url)).scheme not in ("http", "https") or not url.hostname or url.port == 0:
             raise ValueError(f"{quoted(prometheus_url)} is not a URL; write one like http://127.0.0.1:9090")
     if not isinstance(lab, str | os.PathLike):
         raise InputError("LAB: monitoring is for a running lab; name its file")

@@ -61,7 +61,7 @@ def lab_run(
     with call_log(calls, loaded) as log:
         running = start(runtime, Launch(loaded, source, settings, False, patience, secure, monitoring, notify))
         try:
-            if dashboard := monitor_urls(running.state)["dashboard"]:
+            if dashboard := monitor_urls(running)["dashboard"]:
                 notify(f"The dashboard is at {dashboard} while the lab runs")
             return offer_load(loaded, running, log, progress, forever=False)
         finally:

@@ -59,7 +59,7 @@ def lab_load_detach(
 def lab_load_stop(lab: PathLike) -> Result | None:
     """Ends the detached load, which releases its own calls, and returns its result. None if there was none."""
     state = running_lab(os.fspath(lab))
-    detached.stop_loads(state, orderly=True)
+    detached.stop_load(state)
     return detached.collect_result(state)
 
 

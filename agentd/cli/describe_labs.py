@@ -30,7 +30,7 @@ def status(lab: dict[str, Any]) -> None:
         "files": lab["folder"],
         "logs": "docker logs CONTAINER" if runs_as == "container" else "beside each agent's file",
         "TLS": tls and f"other clients need ca.crt, operator.crt and operator.key from {tls['folder']}",
-        "load": load and f"running in the background, as process {load['pid']}",
+        "load": f"running in the background, as process {load['pid']}" if load else lab["load_failure"],
         "Prometheus": lab["prometheus"],
         "dashboard": lab["dashboard"],
     }

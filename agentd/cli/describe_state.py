@@ -147,7 +147,7 @@ def _database(adverts: Rows) -> None:
 
 def _calls(rows: Rows) -> None:
     table(
-        ("id", "state", "from", "to", ">bandwidth", "path"),
+        ("id", "state", "from", "to", ">bandwidth", ">lease left", "path"),
         (
             (
                 row["id"],
@@ -155,6 +155,7 @@ def _calls(rows: Rows) -> None:
                 row["source"],
                 row["destination"],
                 bandwidth(row["bandwidth"]),
+                duration(row["lease_left"]),
                 path(row["path"]),
             )
             for row in rows

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
+from typing import Any
 
 from agentd.config.errors import AgentdError, InputError
-from agentd.daemon.records import Status
 from agentd.lab.agent_files import key_of, link_key
 from agentd.lab.changes import Change, changes_between
+from agentd.lab.deploy.image_context import image_sources
 from agentd.lab.fleet import Fleet
 from agentd.lab.running import POLL, RunningLab
 from agentd.lab.state import LabState, LinkState
@@ -17,6 +19,9 @@ from agentd.network.lab import Lab
 from agentd.plugin.host import Host
 from agentd.plugin.registry import PluginError
 
+File = dict[str, Any]
+UNDOING_TIME = 10.0
+
 
 def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float | None) -> list[Change]:
     if what := next(_needing_restart(running.state, lab), None):
@@ -25,8 +30,7 @@ def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float
     with running.changing(), Fleet(running.state) as fleet:
         old = deepcopy(running.state)
         alive = running.pids()
-        before = fleet.statuses(alive)
-        if silent := sorted(alive.keys() - before.keys()):
+        if silent := sorted(alive.keys() - fleet.statuses(alive).keys()):
             cure = f"try again, or stop it with `agentd lab node {old.source} {silent[0]} down`"
             raise AgentdError(f"{silent[0]} does not answer, so nothing has changed; {cure}")
         _check_capacities(fleet, lab)
@@ -36,20 +40,37 @@ def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float
             running.state = old
             raise
         new = running.state
+        edited = [node for node in old.agents if not running.file_is_as_written(node, old.agents[node].file)]
         new_code = new.plugins_fingerprint != old.plugins_fingerprint
-        nodes = [node for node in new.agents if new_code or new.agents[node].file != old.agents[node].file]
+        nodes = [
+            node for node in new.agents if new_code or node in edited or new.agents[node].file != old.agents[node].file
+        ]
         wires = [key for key in old.links | new.links if old.links.get(key) != new.links.get(key)]
+        wanted = {node: new.agents[node].file for node in nodes}
+        harmless = {node: _sparing_calls(old.agents[node].file, wanted[node]) for node in nodes}
+        patience = running.patience(timeout)
         try:
-            running.reload(nodes)
-            _await_reloads(fleet, {node: before[node] for node in nodes if node in before}, running.patience(timeout))
+            # First all that an agent might refuse and that can be undone, and only then what moves calls.
+            _reload(running, fleet, harmless, patience)
+            _reload(running, fleet, {node: file for node, file in wanted.items() if file != harmless[node]}, patience)
             running.rewire(wires)
         except AgentdError as error:
             running.state = old
-            running.reload(nodes)
+            with suppress(AgentdError):  # it may be the same agent that still does not answer
+                _reload(running, fleet, {node: old.agents[node].file for node in nodes}, min(patience, UNDOING_TIME))
             running.rewire(wires)
             raise AgentdError(f"{error}; every agent has been put back as it was") from None
     running.converge(timeout)
-    return changes_between(old, new)
+    return changes_between(old, new, edited)
+
+
+def _sparing_calls(old: File, new: File) -> File:
+    """The new file, but with the old links, of which only the capacities change."""
+    capacities = {(link["neighbor"], link["id"]): link["capacity"] for link in new["links"]}
+    links = [
+        link | {"capacity": capacities.get((link["neighbor"], link["id"]), link["capacity"])} for link in old["links"]
+    ]
+    return new | {"links": links}
 
 
 def _needing_restart(state: LabState, lab: Lab) -> Iterator[str]:
@@ -60,8 +81,8 @@ def _needing_restart(state: LabState, lab: Lab) -> Iterator[str]:
         yield f"{place(('topology',))}: removing the node {removed[0]}"
     if any(agent.file["flat"] != lab.topology.flat for agent in state.agents.values()):
         yield f"{place(('topology', 'flat'))}: a change of `flat`"
-    for key, value in state.packages.items():
-        if lab.file.model_dump(include={key})[key] != value:
+    for key, value in (image_sources(lab) if state.image_sources else {}).items():
+        if state.image_sources[key] != value:
             yield f"{place((key,))}: a change of `{key}`"
 
 
@@ -102,15 +123,24 @@ def _adopt(running: RunningLab, lab: Lab, settings: Sequence[str]) -> None:
     state.applied, state.aliases = list(settings), dict(lab.topology.aliases)
 
 
-def _await_reloads(fleet: Fleet, before: Mapping[Name, Status], patience: float) -> None:
+def _reload(running: RunningLab, fleet: Fleet, files: Mapping[Name, File], patience: float) -> None:
+    """Returns once every agent that runs has reread its file, and raises if one has refused it."""
+    if not files:
+        return
+    before = fleet.statuses(files.keys() & running.pids().keys())
+    for node, file in files.items():
+        running.state.agents[node].file = file
+    running.reload(files)
     give_up = time.monotonic() + patience
-    waiting = set(before)
+    waiting, refusals = set(before), []
     while waiting:
         for node, status in fleet.statuses(waiting).items():
             if (status.boot, status.reloads) != (before[node].boot, before[node].reloads):
                 waiting.remove(node)
                 if status.reload_error:
-                    raise AgentdError(f"{node} refused the change: {status.reload_error}")
+                    refusals.append(f"{node} refused the change: {status.reload_error}")
         if waiting and time.monotonic() > give_up:
             raise AgentdError(f"{min(waiting)} has not reread its file in {patience:g}s")
         time.sleep(POLL)
+    if refusals:
+        raise AgentdError(refusals[0])

@@ -14,8 +14,10 @@ class Change(TypedDict):
     nodes: list[Name]
 
 
-def changes_between(old: LabState, new: LabState) -> list[Change]:
+def changes_between(old: LabState, new: LabState, edited: list[Name]) -> list[Change]:
     found: dict[tuple[str, str | None, str | None], list[Name]] = {}
+    if edited:
+        found["the agent's own file", "edited", "as the lab file has it"] = edited
     if old.plugins_fingerprint != new.plugins_fingerprint:
         found["the code in extra_plugins", old.plugins_fingerprint[:8], new.plugins_fingerprint[:8]] = list(new.agents)
     for node, agent in new.agents.items():

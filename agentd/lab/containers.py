@@ -1,6 +1,5 @@
 """A lab as Docker containers: Compose starts it, and `docker` then acts on single containers and links."""
 
-import os
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -13,15 +12,26 @@ from agentd.lab.agent_files import AgentFiles
 from agentd.lab.certificates import issue_certificates
 from agentd.lab.deploy import layout
 from agentd.lab.deploy.compose import Composition, compose_file, link_network
+from agentd.lab.deploy.image_context import image_sources
 from agentd.lab.deploy.layout import File, Subnets, end_address
 from agentd.lab.deploy.plan import yaml_file
 from agentd.lab.deploy.portability import check_portable
-from agentd.lab.docker import DockerFailed, compose, compose_program, docker, engine, inspect
+from agentd.lab.docker import (
+    DockerFailed,
+    compose,
+    compose_program,
+    docker,
+    engine,
+    inspect,
+    last_words,
+    owner_is_root_inside,
+)
 from agentd.lab.filenames import dns_label, host_names
 from agentd.lab.images import obtain_images
+from agentd.lab.monitors import await_monitor
 from agentd.lab.ports import free_addresses
 from agentd.lab.running import Launch, RunningLab, Taken
-from agentd.lab.state import AgentState, LabState, known_labs
+from agentd.lab.state import AgentState, LabState, known_labs, labs_folder
 from agentd.lab.subnets import free_range
 from agentd.model.names import Name
 from agentd.network.lab import Lab
@@ -47,6 +57,10 @@ class DockerLab(RunningLab):
         nodes = {agent.container: node for node, agent in self.state.agents.items()}
         states = {name: container["State"] for name, container in self._containers().items() if name in nodes}
         return {nodes[name]: state["Pid"] for name, state in states.items() if state["Running"]}
+
+    def monitors(self) -> dict[str, str]:
+        running = [name for name, container in self._containers().items() if container["State"]["Running"]]
+        return {name: address for name, address in self.state.monitors.items() if f"{self.project}-{name}" in running}
 
     def files_for(self, lab: Lab) -> AgentFiles:
         check_portable(lab)
@@ -77,7 +91,10 @@ class DockerLab(RunningLab):
     @classmethod
     def _prepare(cls, launch: Launch) -> dict[str, str]:
         check_portable(launch.lab)
-        engine()
+        if str(engine().get("DockerRootDir")).startswith("/var/snap/") and "/." in str(labs_folder()):
+            raise AgentdError(
+                f"Docker's snap cannot read {labs_folder()}; set AGENTD_STATE_DIR to a folder like ~/agentd"
+            )
         compose_program()
         return obtain_images(launch.lab, launch.monitoring, launch.notify)
 
@@ -93,13 +110,11 @@ class DockerLab(RunningLab):
         }
         state.monitors = {monitor: next(addresses) for monitor in monitors}
         state.subnet = str(free_range(Subnets.prefix_for(len(hosts), len(state.links)), others))
-        state.packages = launch.lab.file.model_dump(include={"packages", "images"})
+        state.image_sources = image_sources(launch.lab)
 
     def _launch(self, launch: Launch) -> None:
         state, hosts = self.state, host_names(self.state.agents)
-        # Under a rootless engine, the container's root is the user who owns the keys.
-        rootless = "name=rootless" in (engine().get("SecurityOptions") or ())
-        user, owner = ("0:0", None) if rootless and os.getuid() else layout.key_holder()
+        user, owner = ("0:0", None) if owner_is_root_inside(engine()) else layout.key_holder()
         published = {hosts[node]: (agent.address, agent.metrics) for node, agent in state.agents.items()}
         ports = {**published, **{monitor: (address,) for monitor, address in state.monitors.items()}}
         plan = Composition(self.project, hosts, self._subnets(), self._link_subnets(), ports, state.images, user)
@@ -116,15 +131,19 @@ class DockerLab(RunningLab):
         with self.changing():
             for node, pid in pids.items():
                 self.state.agents[node].pid = pid
-            self._start_monitors()
+        self._start_monitors()
 
     def _start_monitors(self) -> None:
-        for monitor in list(self.state.monitors):
+        for monitor, address in list(self.state.monitors.items()):
             try:
                 self._up([monitor])
-            except DockerFailed as failure:
-                del self.state.monitors[monitor]
-                warn(f"the lab has no {monitor.title()}, since {failure}; check `images.{monitor}`")
+                await_monitor(monitor, f"{self.project}-{monitor}", address)
+            except Taken:
+                raise
+            except AgentdError as error:
+                # Grafana, which starts second, has nothing to show without Prometheus.
+                warn(f"the lab has no {monitor.title()}, since {error}; check `images.{monitor}`")
+                return
 
     def _up(self, services: Iterable[str]) -> None:
         try:
@@ -138,9 +157,9 @@ class DockerLab(RunningLab):
         for node in sorted(self._started.difference(running)):
             container = self.state.agents[node].container
             status = docker("inspect", "--format", "{{.State.ExitCode}}", container).strip()
-            last_words = docker("logs", "--tail", "1", container, merged=True).strip()
-            hint = "; a container has only the plugins of `extra_plugins` and `packages`" * ("plugin" in last_words)
-            raise AgentdError(f"the agent {node} exited with status {status}: {last_words}{hint}")
+            said = last_words(str(container))
+            hint = "; a container has only the plugins of `extra_plugins` and `packages`" * ("plugin" in said)
+            raise AgentdError(f"the agent {node} exited with status {status}: {said}{hint}")
 
     def _hang_up(self, nodes: Collection[Name]) -> None:
         # It fails for a container that is down, which reads its file when it starts, and still signals the others.
@@ -211,7 +230,7 @@ class DockerLab(RunningLab):
         try:
             return docker(kind, "ls", *brief, "--filter", f"label={PROJECT_LABEL}={self.project}", *options).split()
         except DockerFailed:
-            engine()  # it has the better words
+            engine(f"or if Docker is gone for good, remove {self.state.folder}")  # it has the better words
             raise
 
     def _subnets(self) -> Subnets:

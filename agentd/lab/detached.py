@@ -1,18 +1,18 @@
 """A load that goes on in the background, after the command that started it."""
 
 import json
-import signal
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from agentd.config.errors import AgentdError, warn
-from agentd.lab.ending import end_processes, send_signal, wait_for_exit
+from agentd.lab.ending import end_processes
 from agentd.lab.state import LabState, locked
 
 RELEASING_TIME = 120.0
@@ -55,14 +55,18 @@ def start_load(state: LabState, options: Sequence[str]) -> int:
     return child.pid
 
 
-def stop_loads(state: LabState, orderly: bool) -> None:
-    """An orderly one releases its calls, and writes its result."""
+def stop_load(state: LabState, patience: float = RELEASING_TIME) -> None:
+    """It has this long to release its calls and write its result."""
     if process := detached_load(state):
-        if orderly:
-            end_processes([process], RELEASING_TIME)
-        else:
-            send_signal([process], signal.SIGKILL)
-            wait_for_exit([process])
+        end_processes([process], patience)
+
+
+def cause_of_death(state: LabState) -> str | None:
+    """Of a load that has gone and left no result."""
+    with suppress(OSError):
+        if detached_load(state) is None and not _result_path(state).stat().st_size:
+            return f"the load left no result: {_last_words(state)}"
+    return None
 
 
 def collect_result(state: LabState) -> dict[str, Any] | None:
@@ -70,10 +74,10 @@ def collect_result(state: LabState) -> dict[str, Any] | None:
     path = _result_path(state)
     if not path.exists():
         return None
-    text = path.read_text()
+    text, failure = path.read_text(), cause_of_death(state)
     path.unlink()
-    if not text:
-        raise AgentdError(f"the load left no result: {_last_words(state)}")
+    if failure:
+        raise AgentdError(failure)
     for line in log_path(state).read_text(errors="replace").splitlines():
         if line.startswith("warning: "):
             warn(line.removeprefix("warning: "))

@@ -4,7 +4,8 @@ import json
 import os
 import shutil
 import subprocess
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -23,15 +24,19 @@ class DockerFailed(AgentdError):
         super().__init__(f"`{command}` failed: {self.reason}")
 
 
-def docker(*arguments: object, environment: Mapping[str, str] | None = None, merged: bool = False) -> str:
-    """Returns its standard output, `merged` with its standard error if asked."""
-    return _run(["docker"], arguments, environment, merged=merged)
+def docker(*arguments: object, environment: Mapping[str, str] | None = None, given: bytes = b"") -> str:
+    """Returns its standard output. `given` is its standard input."""
+    return _run(["docker"], arguments, environment, given=given)[0]
 
 
-def compose(project: str, file: object, *arguments: str) -> str:
+def last_words(container: str) -> str:
+    return "".join(_run(["docker"], ["logs", "--tail", "1", container])).strip()
+
+
+def compose(project: str, file: object, *arguments: str) -> None:
     # Python's Compose gives up on a busy engine after a minute.
     patient = {"COMPOSE_HTTP_TIMEOUT": "600"}
-    return _run(compose_program(), ["--project-name", project, "--file", file, *arguments], patient)
+    _run(compose_program(), ["--project-name", project, "--file", file, *arguments], patient)
 
 
 def inspect(kind: str, names: list[str]) -> list[dict[str, Any]]:
@@ -61,23 +66,29 @@ def has_image(name: str) -> bool:
     return False
 
 
-def engine() -> dict[str, Any]:
+def engine(otherwise: str = _ELSE) -> dict[str, Any]:
     """What a local, running engine says of itself."""
     if shutil.which("docker") is None:
-        raise AgentdError(f"Docker is not installed; install it (https://docs.docker.com/get-docker/), {_ELSE}")
+        raise AgentdError(f"Docker is not installed; install it (https://docs.docker.com/get-docker/), {otherwise}")
     try:
-        info: dict[str, Any] = json.loads(_run(["docker"], ["info", "--format", "{{json .}}"], timeout=_ENGINE_TIME))
+        info: dict[str, Any] = json.loads(_run(["docker"], ["info", "--format", "{{json .}}"], timeout=_ENGINE_TIME)[0])
         trouble = " ".join(info.get("ServerErrors") or ())
     except DockerFailed as failure:
         trouble = failure.output or failure.reason
     if "permission denied" in trouble.lower():
-        raise AgentdError(f"you may not use the Docker engine; join the group `docker` and log in again, {_ELSE}")
+        raise AgentdError(f"you may not use the Docker engine; join the group `docker` and log in again, {otherwise}")
     if trouble:
-        raise AgentdError(f"the Docker engine is not running; start it (`sudo systemctl start docker`), {_ELSE}")
+        raise AgentdError(f"the Docker engine is not running; start it (`sudo systemctl start docker`), {otherwise}")
     host = os.environ.get("DOCKER_HOST", "")
     if host.startswith(("ssh://", "tcp://")) and not host.startswith(("tcp://127.", "tcp://localhost")):
         raise AgentdError("DOCKER_HOST is another machine, which has no lab files; use `agentd deploy compose` there")
     return info
+
+
+def owner_is_root_inside(info: Mapping[str, Any]) -> bool:
+    """Whether this engine shows our files to a container as root's, so that only its root can read a key."""
+    desktop = sys.platform == "linux" and info.get("OperatingSystem") == "Docker Desktop"
+    return os.getuid() != 0 and (desktop or "name=rootless" in (info.get("SecurityOptions") or ()))
 
 
 @cache
@@ -91,20 +102,18 @@ def compose_program() -> list[str]:
 
 def _run(
     program: list[str],
-    arguments: Any,
+    arguments: Iterable[object],
     environment: Mapping[str, str] | None = None,
     timeout: float | None = None,
-    merged: bool = False,
-) -> str:
+    given: bytes = b"",
+) -> tuple[str, str]:
     command = [*program, *map(str, arguments)]
     name = " ".join(program if "compose" in program[-1] else command[:2])
     try:
         done = subprocess.run(
             command,
-            stdin=subprocess.DEVNULL,
+            input=given,
             capture_output=True,
-            text=True,
-            errors="replace",
             env={**os.environ, **(environment or {})},
             timeout=timeout,
             # Ctrl-C is ours to handle: it must not stop a clean-up half way.
@@ -112,6 +121,7 @@ def _run(
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise DockerFailed(name, str(error)) from None
+    output, errors = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
     if done.returncode:
-        raise DockerFailed(name, done.stdout + done.stderr)
-    return done.stdout + done.stderr if merged else done.stdout
+        raise DockerFailed(name, output + errors)
+    return output, errors

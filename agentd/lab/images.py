@@ -1,20 +1,21 @@
 """Finds, downloads or builds the images of a lab."""
 
+import io
 import shlex
-import tempfile
+import tarfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from pathlib import Path
 
 from agentd.config.errors import AgentdError, warn
-from agentd.config.writing import write_file
-from agentd.lab.deploy.image_context import OFFICIAL, ImageContext, build_environment
+from agentd.lab.deploy.image_context import OFFICIAL, ImageContext, build_environment, build_options
 from agentd.lab.deploy.shipped import shipped
 from agentd.lab.docker import DockerFailed, docker, has_image
 from agentd.network.lab import Lab
 
 FROM_DEBIAN = {"base": "agentd-base:bookworm", "prometheus": "agentd-prometheus:bookworm"}
 """What `make images` builds."""
+ARCHIVE_TIME = 1_700_000_000
+"""Any time after 1980, before which a wheel can hold no file."""
 
 
 def obtain_images(lab: Lab, monitoring: bool, notify: Callable[[str], None]) -> dict[str, str]:
@@ -68,19 +69,19 @@ def _build(context: ImageContext, notify: Callable[[str], None]) -> str:
         return context.tag
     notify(f"Building {context.tag} on {context.base}, which takes a minute or two the first time ...")
     environment = build_environment()
-    # Named without their values, which may hold passwords that `ps` would show.
-    arguments = [word for name in (f"BASE={context.base}", *environment) for word in ("--build-arg", name)]
-    with tempfile.TemporaryDirectory(prefix="agentd-image-") as folder:
+    # On standard input, since a confined Docker, as from a snap, cannot read our temporary files.
+    archive = io.BytesIO()
+    with tarfile.open(fileobj=archive, mode="w") as tar:
         for name, content in context.with_authorities().items():
-            write_file(Path(folder, name), content)
-        try:
-            # On the host's network, a proxy or an index on its loopback is within reach.
-            options = ["--force-rm", "--network", "host", "--tag", context.tag]
-            docker("build", *options, *arguments, folder, environment=environment)
-        except DockerFailed as failure:
-            from_pip = [line for line in failure.output.splitlines() if "ERROR: " in line and "solve" not in line]
-            reason = from_pip[-1].partition("ERROR: ")[2] if from_pip else failure.reason
-            raise AgentdError(
-                f"the agents' image cannot be built ({reason}); check `packages`, and pip's index and proxy"
-            ) from None
+            entry = tarfile.TarInfo(name)
+            entry.size, entry.mtime = len(content), ARCHIVE_TIME
+            tar.addfile(entry, io.BytesIO(content))
+    try:
+        options = build_options(context.base, context.tag, environment)
+        docker("build", *options, "-", environment=environment, given=archive.getvalue())
+    except DockerFailed as failure:
+        from_pip = [line for line in failure.output.splitlines() if "ERROR: " in line and "solve" not in line]
+        reason = from_pip[-1].partition("ERROR: ")[2] if from_pip else failure.reason
+        cure = "`packages`, and pip's index and proxy" if from_pip else "`images.base`, the disk, and the proxy"
+        raise AgentdError(f"the agents' image cannot be built ({reason}); check {cure}") from None
     return context.tag

@@ -14,9 +14,9 @@ from agentd.lab.fleet import Fleet
 from agentd.lab.running import RunningLab
 from agentd.lab.signals import polled_interrupts
 from agentd.lab.troubles import plugin_errors, troubles
-from agentd.model.units import SECOND, microseconds, seconds
+from agentd.model.units import SECOND, format_duration, microseconds, seconds
 from agentd.network.call_log import CallLog
-from agentd.network.events import SIMULATED_ONLY, LiveEvent
+from agentd.network.events import SIMULATED_ONLY, LiveEvent, PluginEvent
 from agentd.network.lab import Lab
 from agentd.network.result import Ledger, Meter, Reporter, Result, Totals
 from agentd.network.traffic import arrivals
@@ -32,11 +32,20 @@ TOO_LATE = SECOND // 4
 
 
 def live_events(lab: Lab) -> list[LiveEvent]:
-    in_order = sorted(range(len(lab.events)), key=lambda index: lab.file.events[index].at)
-    for index, event in zip(in_order, lab.events, strict=True):
+    """A swap names only its own kinds, so that it does not undo a `lab apply` of others."""
+    events: list[LiveEvent] = []
+    in_order = sorted(enumerate(lab.file.events), key=lambda numbered: numbered[1].at)
+    for (index, entry), event in zip(in_order, lab.events, strict=True):
         if isinstance(event, SIMULATED_ONLY):
             raise lab.document.error(("events", index), "only the simulator can do this; simulate it, or remove it")
-    return [event for event in lab.events if isinstance(event, LiveEvent)]
+        if isinstance(event, PluginEvent):
+            named = {
+                node: whole._replace(written={kind: whole.written[kind] for kind in entry.plugins or ()})
+                for node, whole in event.selections.items()
+            }
+            event = event._replace(selections=named)
+        events.append(event)
+    return events
 
 
 def offer_load(
@@ -167,7 +176,12 @@ class _Load:
 
     def _apply(self, event: LiveEvent) -> None:
         self._totals()
-        event.apply(self._running)
+        try:
+            event.apply(self._running)
+        except AgentdError as error:
+            if not self._forever:
+                raise
+            warn(f"the event at {format_duration(event.at)} was skipped: {error}")
         self._last_event = max(self._now(), 1)
 
     def _sleep_until(self, time: int) -> None:

@@ -5,8 +5,8 @@ import secrets
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import ClassVar, NamedTuple, Self
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar, NamedTuple, Self
 
 import psutil
 
@@ -138,6 +138,8 @@ class RunningLab(ABC):
 
     def set_links(self, links: Sequence[LabLink], up: bool, silent: bool = False) -> None:
         with self.changing():
+            if gone := [link for link in links if key_of(link) not in self.state.links]:
+                raise AgentdError(f"the link between {' and '.join(gone[0].ends)} has been removed")
             for link in links:
                 self.state.links[key_of(link)].up = up
             self.rewire([key_of(link) for link in links])
@@ -158,9 +160,10 @@ class RunningLab(ABC):
                 self._revive(node)
 
     def swap_plugins(self, selections: Mapping[Name, Selection]) -> None:
+        """Kinds that a selection leaves out stay as they are."""
         with self.changing():
             for node, selection in selections.items():
-                self.state.agents[node].file["plugins"] = dict(selection.written)
+                self.state.agents[node].file["plugins"] |= selection.written
             self.reload(selections)
 
     @contextmanager
@@ -181,6 +184,16 @@ class RunningLab(ABC):
         for node in nodes:
             self._write_file(node)
         self._hang_up(nodes)
+
+    def file_is_as_written(self, node: Name, file: Mapping[str, Any]) -> bool:
+        """False if somebody has edited it."""
+        with suppress(OSError):
+            return self.state.config_path(node).read_bytes() == to_yaml(file).encode()
+        return False
+
+    def monitors(self) -> dict[str, str]:
+        """The addresses of Prometheus and Grafana, as far as they are running."""
+        return {}
 
     @abstractmethod
     def pids(self) -> dict[Name, int]:

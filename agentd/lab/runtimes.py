@@ -3,7 +3,8 @@
 import psutil
 
 from agentd.lab.containers import DockerLab
-from agentd.lab.detached import stop_loads
+from agentd.lab.detached import stop_load
+from agentd.lab.ending import STOPPING_TIME
 from agentd.lab.processes import ProcessLab
 from agentd.lab.running import Launch, RunningLab
 from agentd.lab.state import LabState
@@ -23,7 +24,7 @@ def take_down(state: LabState) -> int:
     """Returns how many agents were running."""
     running = attach(state)
     agents = len(running.pids())
-    stop_loads(state, orderly=False)
+    stop_load(state, STOPPING_TIME)
     running.stop()
     return agents
 

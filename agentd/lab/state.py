@@ -64,8 +64,8 @@ class LabState:
     plugins_fingerprint: str = ""
     tls: bool = False
     images: dict[str, str] = field(default_factory=dict)
-    packages: dict[str, Any] = field(default_factory=dict)
-    """The keys of the lab file from which those images came."""
+    image_sources: dict[str, str] = field(default_factory=dict)
+    """A digest of each key of the lab file from which those images came."""
     subnet: str | None = None
     monitors: dict[str, str] = field(default_factory=dict)
     """Where this machine reaches Prometheus and Grafana."""

@@ -4,16 +4,15 @@ from typing import Any
 
 from agentd.config.tls import CA_FILE, OPERATOR_CERT_FILE, OPERATOR_KEY_FILE
 from agentd.lab.deploy.monitoring import OVERVIEW_PATH
-from agentd.lab.detached import detached_load, log_path
+from agentd.lab.detached import cause_of_death, detached_load, log_path
 from agentd.lab.fleet import Fleet
 from agentd.lab.running import RunningLab
-from agentd.lab.state import LabState
 
 _OPERATOR_FILES = {"folder": "", "ca": CA_FILE, "cert": OPERATOR_CERT_FILE, "key": OPERATOR_KEY_FILE}
 
 
-def monitor_urls(state: LabState) -> dict[str, str | None]:
-    grafana, prometheus = state.monitors.get("grafana"), state.monitors.get("prometheus")
+def monitor_urls(running: RunningLab) -> dict[str, str | None]:
+    grafana, prometheus = map(running.monitors().get, ("grafana", "prometheus"))
     return {
         "dashboard": grafana and f"http://{grafana}{OVERVIEW_PATH}",
         "prometheus": prometheus and f"http://{prometheus}",
@@ -51,7 +50,8 @@ def status_of(running: RunningLab) -> dict[str, Any]:
         "settings": [*state.settings, *state.applied],
         "folder": str(state.folder),
         "tls": certificates and {key: str(certificates / name) for key, name in _OPERATOR_FILES.items()},
-        **monitor_urls(state),
+        **monitor_urls(running),
         "load": load and {"pid": load.pid, "log": str(log_path(state))},
+        "load_failure": cause_of_death(state),
         "agents": agents,
     }

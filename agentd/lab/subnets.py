@@ -11,8 +11,8 @@ from agentd.config.errors import AgentdError
 from agentd.lab.docker import docker, inspect
 from agentd.lab.state import LabState
 
-POOLS = (IPv4Network("198.18.0.0/15"), IPv4Network("10.208.0.0/12"))
-"""The first is set aside for test networks (RFC 2544), so it hides no real one. Some VPNs take all of it."""
+POOLS = (IPv4Network("198.19.0.0/16"), IPv4Network("10.208.0.0/12"))
+"""The first is set aside for test networks (RFC 2544), as is 198.18.0.0/16, which deployments take."""
 
 
 def free_range(prefix: int, labs: Iterable[LabState]) -> IPv4Network:

@@ -30,7 +30,7 @@ SWAPS = {
 TIMERS = {"dead": "10s", "setup_timeout": "2m"}
 SLOW = 1200
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore:the run is too short")]
 
 
 def everything(project):
@@ -101,6 +101,10 @@ def test_a_lab_in_containers(lab, tmp_path):
     lab([*RING, "A.2 B.2"])
     assert [agent["links_up"] for agent in api.lab_apply(file, timeout=300)["agents"]] == [2, 3, 2, 3]
     assert len(everything(f"{project}link")) == 5
+    (tmp_path / "example/more.py").touch()
+    with pytest.raises(api.InputError, match="a change of `packages` needs a restart"):
+        api.lab_apply(file)
+    (tmp_path / "example/more.py").unlink()
 
     assert api.call_setup("A.1", "B.1", "4Mbps", call_id="kept")["established"]
     api.lab_load_detach(file, forever=True)
@@ -150,8 +154,14 @@ def test_a_lab_in_containers(lab, tmp_path):
 
 def an_agent_that_cannot_start_leaves_nothing(folder, image):
     (folder / "local.py").write_text("import pytest\n" + MINE.format(starting="", answer=True))
-    file = write_lab(folder / "doomed.yaml", ["A B"], images={"agent": image}, extra_plugins=["./local.py"])
-    done = run_agentd("lab", "run", file, "--runtime", "docker", "--no-monitoring", timeout=SLOW)
+    file = write_lab(
+        folder / "doomed.yaml",
+        ["A B"],
+        images=dict.fromkeys(("agent", "prometheus", "grafana"), image),
+        extra_plugins=["./local.py"],
+    )
+    done = run_agentd("lab", "run", file, "--runtime", "docker", timeout=SLOW)
+    assert "the lab has no Prometheus, since it exited" in done.stderr
     assert (done.returncode, "No module named 'pytest'" in done.stderr) == (1, True), done.stderr
     assert everything("agentd-doomed") == []
 
@@ -171,5 +181,7 @@ def a_compose_deployment_runs(folder, image):
     try:
         subprocess.run([*compose, "up", "--detach"], cwd=out, check=True, capture_output=True)
         eventually(established, 120)
+        api.deploy("compose", file, out, settings=["plugins.path=static"], monitoring=False, subnet="10.207.0.0/22")
+        eventually(lambda: "static" in str(api.show("plugins", written["agents"][0]["address"], tls=written["tls"])))
     finally:
         subprocess.run([*compose, "down"], cwd=out, check=True, capture_output=True)

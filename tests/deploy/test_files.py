@@ -155,5 +155,7 @@ def test_the_users_index_and_proxy_are_found_and_never_written_down(tmp_path, mo
     monkeypatch.setenv("https_proxy", "http://127.0.0.1:2")
     wanted = {"PIP_INDEX_URL": "http://me:hush@127.0.0.1:1/simple", "https_proxy": "http://127.0.0.1:2"}
     assert build_environment().items() >= wanted.items()
-    api.deploy("compose", write_lab(tmp_path / "lab.yaml", ["A B"]), out := tmp_path / "out")
+    build = api.deploy("compose", write_lab(tmp_path / "lab.yaml", ["A B"]), out := tmp_path / "out")["commands"][1]
+    assert build.startswith('PIP_INDEX_URL="$(pip config get global.index-url)" ')
+    assert "--build-arg https_proxy --build-arg PIP_INDEX_URL" in build
     assert not any(b"me:hush" in path.read_bytes() for path in out.rglob("*") if path.is_file())

@@ -1,5 +1,9 @@
 """`lab apply` and detached loads, on a lab of processes."""
 
+import os
+import signal
+from pathlib import Path
+
 import psutil
 import pytest
 
@@ -68,8 +72,11 @@ def test_swaps_under_a_detached_load_drop_no_call(lab):
     assert [call["id"] for call in api.show("calls", "B.1")] == ["kept"]
     assert "no load was running" in one_line(run_agentd("lab", "load", lab, "--stop"), 0)
 
-    load = psutil.Process(api.lab_load_detach(lab, forever=True)["pid"])
+    os.kill(api.lab_load_detach(lab, forever=True)["pid"], signal.SIGKILL)
+    assert "left no result" in eventually(lambda: api.lab_status(lab)["load_failure"])
+    load = psutil.Process(api.lab_load_detach(lab, forever=True, calls=lab.with_name("calls.csv"))["pid"])
     api.lab_down(lab)
+    assert lab.with_name("calls.csv").read_text().startswith("id,time")
     assert not load.is_running() or load.status() == psutil.STATUS_ZOMBIE
 
 
@@ -93,7 +100,7 @@ def test_what_cannot_be_applied_whole_changes_nothing(lab, tmp_path):
     def refused(status, words, links=LINKS, flags=(), **sections):
         write_lab(lab, links, plugins={"path": "static", **sections.pop("plugins", {})}, **sections)
         assert words in one_line(run_agentd("lab", "apply", lab, *flags), status)
-        eventually(lambda: in_force("path") == ["widest_shortest"] * 3)
+        assert in_force("path") == ["widest_shortest"] * 3
 
     refused(2, "no trigger plugin is named 'nevr'", plugins={"trigger": "nevr"})
     refused(2, "adding the node B.2 needs a restart", [*LINKS, "B.1 B.2"])
@@ -104,13 +111,39 @@ def test_what_cannot_be_applied_whole_changes_nothing(lab, tmp_path):
     # It starts here and in two of the agents, so only the third can tell.
     starting = "import sys; assert not any(word.endswith('B.1.yaml') for word in sys.argv)"
     (tmp_path / "mine.py").write_text(MINE.format(starting=starting, answer=True))
-    refused(1, "B.1 refused the change", **mine)
-    assert [call["id"] for call in api.show("calls", "A.1")] == ["kept"]
+    refused(1, "B.1 refused the change", LINKS[:2], **mine)
+    assert [(call["id"], call["path"]) for call in api.show("calls", "A.1")] == [("kept", ["A.1", "B.1"])]
 
     for answer in (True, False):
         (tmp_path / "mine.py").write_text(MINE.format(starting="", answer=answer))
         assert api.lab_apply(lab)["changes"][0]["what"] == "the code in extra_plugins"
         assert api.call_setup("A.1", "B.1", "1kbps")["established"] is answer
+
+
+def test_a_loads_events_neither_undo_an_apply_nor_die_of_it(lab, tmp_path):
+    events = [{"at": "0s", "link_down": ["A.1", "A.2"]}, {"at": "1ms", "plugins": {"path": "static"}}]
+    write_lab(lab, LINKS, events=events, traffic={"flows": [flow("A", "B")]})
+
+    def change_the_lab():
+        write_lab(lab, LINKS[1:], plugins={"trigger": "never"})
+        api.lab_apply(lab)
+
+    def stop_once_swapped(_):
+        if in_force("path") == ["static"] * 3:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.warns(api.AgentdWarning, match="the event at 0s was skipped: the link between A.1 and A.2 has been"):
+        api.lab_load(lab, forever=True, started=change_the_lab, progress=stop_once_swapped)
+    assert in_force("trigger") == ["never"] * 3
+
+
+def test_an_agent_that_was_edited_by_hand_is_brought_back(lab):
+    agent = api.lab_status(lab)["agents"][0]
+    Path(agent["config"]).write_text(Path(agent["config"]).read_text().replace("widest_shortest", "jaffe"))
+    os.kill(agent["pid"], signal.SIGHUP)
+    eventually(lambda: in_force("path")[0] == "jaffe")
+    assert [change["nodes"] for change in api.lab_apply(lab)["changes"]] == [["A.1"]]
+    assert in_force("path") == ["widest_shortest"] * 3
 
 
 def test_what_only_containers_or_the_simulator_can_do_is_refused(lab):

@@ -5,10 +5,9 @@ from ipaddress import IPv4Network
 from typing import Any, NamedTuple
 
 from agentd.lab.deploy import layout
-from agentd.lab.deploy.image_context import PIP_VARIABLES, PROXY_VARIABLES
 from agentd.lab.deploy.layout import LOOPBACK, Subnets, end_address
 from agentd.lab.deploy.monitoring import GRAFANA_ENVIRONMENT, OVERVIEW_PATH
-from agentd.lab.deploy.plan import IMAGE_FOLDER, Deployment, Plan, yaml_file
+from agentd.lab.deploy.plan import Deployment, Plan, yaml_file
 from agentd.lab.filenames import digest
 from agentd.model.names import Name
 
@@ -56,8 +55,10 @@ def compose_file(plan: Composition) -> dict[str, Any]:
         }
 
     ports = (layout.AGENT_PORT, layout.METRICS_PORT)
+    # Under an engine that remaps users, the agent would not be the owner of its key.
+    agent = {"user": plan.user, "userns_mode": "host"}
     services: dict[str, Any] = {
-        host: service(host, "agent", ports, {f"agents/{host}": layout.AGENT_FOLDER}) | {"user": plan.user}
+        host: service(host, "agent", ports, {f"agents/{host}": layout.AGENT_FOLDER}) | agent
         for host in plan.hosts.values()
     }
     networks = {MANAGEMENT: _network(plan.project, MANAGEMENT, plan.subnets.management)}
@@ -101,16 +102,14 @@ def compose_deployment(plan: Plan) -> Deployment:
         "unless-stopped",
     )
     document = compose_file(composition)
-    if plan.context:
-        # One service builds the image that all use. An argument with no value is taken from the environment.
-        arguments = [f"BASE={plan.context.base}", *PIP_VARIABLES, *PROXY_VARIABLES]
-        next(iter(document["services"].values()))["build"] = {"context": IMAGE_FOLDER, "args": arguments}
+    for host in plan.hosts.values():
+        document["services"][host]["command"] = layout.WATCHING
     files = {"compose.yaml": yaml_file(document), **plan.agent_folders(owner), **plan.image_folder()}
     if plan.monitoring:
         files |= layout.monitoring_folder(plan.lab.name, composition.targets(), "prometheus")
     return Deployment(
         files,
         {node: ports[host][0] for node, host in plan.hosts.items()},
-        [*["docker compose build"] * bool(plan.context), "docker compose up --detach"],
+        [*plan.build_commands(), "docker compose up --detach"],
         f"http://{monitors['grafana'][0]}{OVERVIEW_PATH}" if plan.monitoring else None,
     )

@@ -18,6 +18,7 @@ def containerlab_deployment(plan: Plan) -> Deployment:
             "kind": "linux",
             "image": plan.images["agent"],
             "user": user,
+            "cmd": " ".join(layout.WATCHING),
             "mgmt-ipv4": addresses[host],
             "labels": {"agentd.node": node},
             "binds": [f"agents/{host}:{layout.AGENT_FOLDER}:ro"],

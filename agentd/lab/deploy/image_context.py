@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 from ast import literal_eval
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.metadata import distribution
 from importlib.util import find_spec
 from pathlib import Path
@@ -47,16 +47,31 @@ class ImageContext:
             spec = find_spec(package)
             assert spec and spec.origin
             self.files |= _folder(Path(spec.origin).parent, package)
-        content = hashlib.sha256(base.encode())
-        for name, text in sorted(self.files.items()):
-            content.update(hashlib.sha256(os.fsencode(name) + b"\0" + text).digest())
-        self.tag = f"{DISTRIBUTION}:{content.hexdigest()[:12]}"
+        self.tag = f"{DISTRIBUTION}:{_digest({**self.files, '': base.encode()})}"
 
     def with_authorities(self) -> dict[str, bytes]:
         """The files, with the certificates that this machine's pip trusts, as a private index or proxy needs."""
         named = (_pip_settings().get("cert"), *map(os.environ.get, ("REQUESTS_CA_BUNDLE", "SSL_CERT_FILE")))
         bundle = next((Path(name) for name in named if name and Path(name).is_file()), None)
         return self.files | ({"pip-ca.pem": bundle.read_bytes()} if bundle else {})
+
+
+def image_sources(lab: Lab) -> dict[str, str]:
+    return {"packages": _digest(dict(_listed_packages(lab))), "images": lab.file.images.model_dump_json()}
+
+
+def _digest(files: dict[str, bytes]) -> str:
+    content = hashlib.sha256()
+    for name, text in sorted(files.items()):
+        content.update(hashlib.sha256(os.fsencode(name) + b"\0" + text).digest())
+    return content.hexdigest()[:12]
+
+
+def build_options(base: str, tag: str, environment: Iterable[str]) -> list[str]:
+    """Variables are named without their values, which may hold passwords that `ps` would show."""
+    arguments = [word for name in (f"BASE={base}", *environment) for word in ("--build-arg", name)]
+    # On the host's network, a proxy or an index on its loopback is within reach.
+    return ["--force-rm", "--network", "host", "--tag", tag, *arguments]
 
 
 def build_environment() -> dict[str, str]:

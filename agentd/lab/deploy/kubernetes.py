@@ -18,7 +18,6 @@ _REQUESTS = {
     "prometheus": {"cpu": "200m", "memory": "512Mi"},
     "grafana": {"cpu": "100m", "memory": "256Mi"},
 }
-_HEALTH = {"agent": "/healthz", "prometheus": "/-/ready", "grafana": "/api/health"}
 _USERS = {"agent": layout.IMAGE_USER, "prometheus": 65534, "grafana": 472}
 _SCRATCH = {"agent": "/tmp", "prometheus": "/prometheus", "grafana": "/var/lib/grafana"}
 _FOR_OWNER_AND_GROUP = 0o440
@@ -41,8 +40,7 @@ def kubernetes_deployment(plan: Plan) -> Deployment:
             secrets.append(_object(plan, "v1", "Secret", name, data=data))
             sources.append({"secret": {"name": name}})
         volume = {"projected": {"sources": sources, "defaultMode": _FOR_OWNER_AND_GROUP}}
-        # The kubelet replaces a ConfigMap's files, and tells nobody.
-        container = {"args": ["run", "--watch", f"{layout.AGENT_FOLDER}/{layout.AGENT_FILE}"]}
+        container = {"args": layout.WATCHING}
         ports = {"grpc": layout.AGENT_PORT, "http": layout.METRICS_PORT}
         scraping = {
             "prometheus.io/scrape": "true",
@@ -54,10 +52,14 @@ def kubernetes_deployment(plan: Plan) -> Deployment:
     files = {"agents.yaml": yaml_file(*agents), **plan.image_folder()}
     if secrets:
         files["secrets.yaml"] = yaml_file(*secrets, private=True)
-    commands = [*plan.build_commands(), "kubectl apply --filename ."]
+    commands = [
+        *plan.build_commands(),
+        f"kubectl apply --filename . --prune --selector app.kubernetes.io/part-of={plan.name}",
+    ]
     port = layout.MONITOR_PORTS["grafana"]
     if plan.monitoring:
         files["monitoring.yaml"] = yaml_file(*_monitors(plan, names))
+        commands.append(f"kubectl rollout status deployment/{plan.name}-grafana")
         commands.append(f"kubectl port-forward service/{plan.name}-grafana {port}")
     return Deployment(
         files,
@@ -97,7 +99,7 @@ def _workload(
     """`volumes` are by where they are mounted. The port `http` answers the probes."""
     selector = {"app.kubernetes.io/name": role, "app.kubernetes.io/instance": name}
     mounted = list({**volumes, _SCRATCH[role]: {"emptyDir": {}}}.items())
-    probe = {"httpGet": {"path": _HEALTH[role], "port": "http"}, "timeoutSeconds": 5}
+    probe = {"httpGet": {"path": layout.HEALTH_PATHS[role], "port": "http"}, "timeoutSeconds": 5}
     container = {
         "name": role,
         "image": plan.images[role],

@@ -22,6 +22,9 @@ LOOPBACK = "127.0.0.1"
 AGENT_PORT, METRICS_PORT = 7000, 9000
 MONITOR_PORTS = {"prometheus": 9090, "grafana": 3000}
 AGENT_FOLDER, AGENT_FILE, KEY_FILE = "/etc/agentd", "agent.yaml", "agent.key"
+HEALTH_PATHS = {"agent": "/healthz", "prometheus": "/-/ready", "grafana": "/api/health"}
+WATCHING = ["run", "--watch", f"{AGENT_FOLDER}/{AGENT_FILE}"]
+"""Kubernetes sends no signal when it replaces a file, and any signal from Docker cancels a container's restarts."""
 IMAGE_USER = 10001
 TLS = {"ca": CA_FILE, "cert": "agent.crt", "key": KEY_FILE}
 PROMETHEUS_FLAGS = [

@@ -1,5 +1,6 @@
 """What `agentd deploy` knows of a lab, whichever tool is to run it."""
 
+import os
 from collections.abc import Mapping
 from functools import cached_property
 from ipaddress import IPv4Network
@@ -10,7 +11,7 @@ from agentd.config.errors import InputError
 from agentd.config.writing import to_yaml
 from agentd.lab.agent_files import key_of
 from agentd.lab.deploy import layout
-from agentd.lab.deploy.image_context import OFFICIAL, ImageContext
+from agentd.lab.deploy.image_context import OFFICIAL, PIP_VARIABLES, ImageContext, build_environment, build_options
 from agentd.lab.deploy.layout import File, Subnets
 from agentd.lab.filenames import dns_label, host_names
 from agentd.model.names import Name
@@ -61,7 +62,15 @@ class Plan:
     def build_commands(self) -> list[str]:
         if self.context is None:
             return []
-        return [f"docker build --build-arg BASE={self.context.base} --tag {self.context.tag} {IMAGE_FOLDER}"]
+        names = build_environment().keys()
+        # What is only in pip's files is read when the command runs, so that no password is printed.
+        lookups = [
+            f'{name}="$(pip config get global.{key})"'
+            for name, key in PIP_VARIABLES.items()
+            if name in names - os.environ.keys()
+        ]
+        options = build_options(self.context.base, self.context.tag, names)
+        return [" ".join([*lookups, "docker", "build", *options, IMAGE_FOLDER])]
 
 
 def yaml_file(*documents: Any, private: bool = False) -> File:
