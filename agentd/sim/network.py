@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from agentd.config.plugins import Selection
+from agentd.model.adverts import AdvertKey
 from agentd.model.calls import Call, CallEvent
 from agentd.model.messages import Message, Signal
 from agentd.model.names import DEFAULT_LINK_ID, MAX_NAME_PARTS, Name
@@ -23,6 +24,9 @@ from agentd.router.router import Router
 from agentd.sim.driver import Driver
 from agentd.sim.schedule import Machine
 from agentd.sim.streams import Streams
+
+_HeldVariant = tuple[Name, AdvertKey, int]
+"""Who holds it, which it is, and how far it has come."""
 
 
 class Observer:
@@ -89,12 +93,16 @@ class Network(Driver):
         # News crosses the network a few times for each level, and each level waits for its leaders.
         give_up = self.now + timers.dead + 4 * MAX_NAME_PARTS * (timers.settle + len(self.machines) * slowest) + MINUTE
         before = None
+        variants_before: set[_HeldVariant] = set()
         while self.now < give_up:
             routers = [machine.router for machine in self.machines.values()]
             changes = sum(router.statistics.topology_changes for router in routers)
             busy = self.unnoticed_failures or any(router.pending for router in routers)
             if changes == before and not busy:
-                return
+                # A summary's further variants are news too, though they change no topology.
+                if (variants := _variants_held(routers)) == variants_before:
+                    return
+                variants_before = variants
             before = None if busy else changes
             self.run_until(self.now + max(slowest, 5 * MILLISECOND))
         raise self.lab.document.error(
@@ -208,3 +216,12 @@ class Network(Driver):
 
     def _counters(self, machine: Machine) -> Counters:
         return read_counters(self.now, machine.router, machine.boot, machine.sent)
+
+
+def _variants_held(routers: Sequence[Router]) -> set[_HeldVariant]:
+    return {
+        (router.node.name, key, held.distance)
+        for router in routers
+        for key, held in router.database.held.items()
+        if key.port
+    }
