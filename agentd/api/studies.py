@@ -6,9 +6,10 @@ from contextlib import ExitStack
 from typing import Any
 
 from agentd.api.arguments import PathLike, one_of
+from agentd.api.counts import whole_number
 from agentd.api.loading import load_lab
-from agentd.api.sweeps import _check_pool, _pool
-from agentd.config.errors import InputError, warn
+from agentd.api.pools import pool_opener
+from agentd.config.errors import warn
 from agentd.maths.loss_network import Shares
 from agentd.maths.work import finish
 from agentd.network.lab import Lab, LabSource
@@ -31,8 +32,8 @@ def optimum(
     The candidates are those of the lab's proportioning plugin, unless `extra_hops` says how much longer
     than the shortest they may be.
     """
-    if extra_hops is not None and not (isinstance(extra_hops, int) and 0 <= extra_hops <= MOST_EXTRA_HOPS):
-        raise InputError(f"--extra-hops: {extra_hops} is out of range; give a whole number from 0 to {MOST_EXTRA_HOPS}")
+    if extra_hops is not None:
+        extra_hops = whole_number("--extra-hops", extra_hops, 0, MOST_EXTRA_HOPS)
     loaded = load_lab(lab, settings, seed)
     offered = Offered(loaded, extra_hops)
     for simplification in _simplifications(loaded):
@@ -67,7 +68,7 @@ def study(
     # These bring matplotlib, which `optimum` has no use for.
     from agentd.study.papers import rerun, summary
 
-    _check_pool(jobs, scheduler)
+    open_pool = pool_opener(jobs, scheduler)
     names = papers.NAMES if paper is None else [one_of("PAPER", paper, *papers.NAMES)]
     studies = [papers.study_named(name) for name in names]
     with ExitStack() as held:
@@ -78,7 +79,7 @@ def study(
             folder = held.enter_context(claim(out, identity, summary.file_names(studies), (), force))
             for one in reruns:
                 one.keep_in(folder.path / one.study.name, force)
-        rerun.perform(reruns, held.enter_context(_pool(jobs, scheduler)), progress)
+        rerun.perform(reruns, held.enter_context(open_pool()), progress)
         verdicts = [row for one in reruns for row in rerun.judge(one.study, one.findings())]
         if folder is not None:
             folder.write(summary.summary_files(reruns, verdicts, quick))

@@ -5,22 +5,19 @@ from contextlib import closing
 from functools import partial
 
 from agentd.api.arguments import Amount, PathLike, duration_of, one_of
+from agentd.api.counts import whole_number
+from agentd.api.pools import pool_opener
 from agentd.config.errors import AgentdError, InputError, warn
 from agentd.model.units import format_duration
 from agentd.network.events import PluginEvent
 from agentd.network.lab import Lab, LabSource
 from agentd.study.pace import pace_of
 from agentd.study.sweep.axes import Vary, describe
-from agentd.study.sweep.cluster import ClusterPool
 from agentd.study.sweep.comparison import Cell, Row, Sweep, SweepProgress, SweepReporter, complete
 from agentd.study.sweep.folder import JOURNAL, claim
-from agentd.study.sweep.identity import identify
 from agentd.study.sweep.journal import Journal
 from agentd.study.sweep.plan import MOST_RUNS, Plan
-from agentd.study.sweep.pool import LocalPool, Pool
 from agentd.study.whatif import aftermath, failure_time, ranked, single_failures
-
-MOST_JOBS = 1024
 
 
 def sweep(
@@ -48,19 +45,17 @@ def sweep(
     One that fails is warned of and listed in its row's `errors`. `out` names a folder for the report, from
     which the same sweep resumes; `force` lets a different one replace it.
     """
-    _check_pool(jobs, scheduler)
+    open_pool = pool_opener(jobs, scheduler)
     plan = _plan(lab, vary, settings, seed, seeds, oracle)
     found = Sweep(plan)
-    with _pool(jobs, scheduler) as pool:
+    with open_pool() as pool:
         if out is None:
-            complete([found], pool, progress)
+            complete(found, pool, progress)
         else:
             from agentd.study.report import sweep_report  # matplotlib takes a second to load
 
-            arguments = {"vary": [[key, *values] for key, values in plan.axes], "set": plan.settings}
-            identity = identify("sweep", lab, plan.files, **arguments, seed=seed, oracle=oracle)
-            with claim(out, identity, sweep_report.FILES, plan.files, force) as folder:
-                complete([found], pool, progress, Journal(folder.path / JOURNAL, found).keep)
+            with claim(out, plan.identity(), sweep_report.FILES, plan.files, force) as folder:
+                complete(found, pool, progress, Journal(folder.path / JOURNAL, found).keep)
                 folder.write(sweep_report.sweep_files(found))
     for cell in found.cells:
         _warn_of_failures(describe(cell.settings) or plan.name, cell)
@@ -86,7 +81,7 @@ def whatif(
     no failure, and how many of the calls `in_progress` were `rerouted` or `dropped`. `collateral_blocking` and
     `collateral_dropped` leave out the calls to and from a failed node. The other arguments are as for `sweep`.
     """
-    _check_pool(jobs, scheduler)
+    open_pool = pool_opener(jobs, scheduler)
     kinds = ("links", "nodes") if only is None else (one_of("--only", only, "links", "nodes"),)
     time = duration_of("--at", at)
     plan = _plan(lab, (), settings, seed, seeds)
@@ -108,7 +103,7 @@ def whatif(
     ]
     report = progress or (lambda _: None)
     report(now := SweepProgress(0, len(runs)))
-    with _pool(jobs, scheduler) as pool, closing(pool.as_finished(runs)) as finished:
+    with open_pool() as pool, closing(pool.as_finished(runs)) as finished:
         for index, outcome in finished:
             failure, cell, one = wanted[index]
             if failure is None and outcome.result is None:
@@ -121,23 +116,11 @@ def whatif(
 
 
 def _plan(lab: LabSource, vary: Vary, settings: Sequence[str], seed: int, seeds: int, oracle: bool = False) -> Plan:
-    if not (isinstance(seeds, int) and 1 <= seeds <= MOST_RUNS):
-        raise InputError(f"--seeds: {seeds} is out of range; say how many, from 1 to {MOST_RUNS:,}")
+    seed, seeds = whole_number("--seed", seed), whole_number("--seeds", seeds, 1, MOST_RUNS)
     plan = Plan(lab, vary, settings=settings, seeds=range(seed, seed + seeds), oracle=oracle)
     for warning in plan.warnings:
         warn(warning)
     return plan
-
-
-def _check_pool(jobs: int | None, scheduler: str | None) -> None:
-    if jobs is not None and scheduler is not None:
-        raise InputError("--jobs: with --scheduler, the cluster's workers do the runs; remove one of the two")
-    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MOST_JOBS):
-        raise InputError(f"--jobs: {jobs} is out of range; give a whole number from 1 to {MOST_JOBS}")
-
-
-def _pool(jobs: int | None, scheduler: str | None) -> Pool:
-    return LocalPool(jobs) if scheduler is None else ClusterPool(scheduler)
 
 
 def _links(lab: Lab) -> frozenset[object]:

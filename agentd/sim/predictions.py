@@ -60,13 +60,23 @@ class PredictionJudge(Observer):
             else:
                 self._sums.update(true=1, gained=2 * ahead, gained_of=2 * (back + ahead) + detour)
 
+    @property
+    def links_gained(self) -> int:
+        """By true predictions, so far."""
+        return self._sums["gained"]
+
+    @property
+    def links_lost(self) -> int:
+        """To false ones."""
+        return self._sums["lost"]
+
     def result(self) -> dict[str, Any]:
         sums = self._sums
         return {
             "true": sums["true"],
             "false": sums["false"],
-            "gain": sums["gained"] / (sums["gained_of"] or 1),
-            "loss": sums["lost"] / (sums["lost_of"] or 1),
+            "gain": self.links_gained / (sums["gained_of"] or 1),
+            "loss": self.links_lost / (sums["lost_of"] or 1),
         }
 
 

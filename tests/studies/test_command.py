@@ -26,7 +26,7 @@ def star_against_simple_node(found):
 
 
 @pytest.fixture
-def small(monkeypatch):
+def small(monkeypatch, thrifty):
     """One real sweep of Korkmaz's study in place of it all."""
     whole = next(experiment for experiment in korkmaz.STUDY.experiments if experiment.name == "delay")
     part = replace(whole.parts[0], quick=["traffic.calls=40"])
@@ -46,7 +46,7 @@ def run_commands(folder):
 
 
 @pytest.mark.long
-def test_a_written_command_gives_the_studys_numbers_and_resumes_its_folder(small, tmp_path):
+def test_a_written_command_gives_the_studys_numbers_and_is_the_same_sweep(small, tmp_path):
     (row,) = api.study("korkmaz", quick=True, jobs=1, out=tmp_path / "out")
     written, copy = tmp_path / "out/korkmaz", tmp_path / "copy"
     shutil.copytree(written, copy, ignore=shutil.ignore_patterns("delay-dense", "agentd.json"))
@@ -59,15 +59,15 @@ def test_a_written_command_gives_the_studys_numbers_and_resumes_its_folder(small
     assert (float(star["success_rate_diff"]), float(star["success_rate_diff_ci"])) == pytest.approx(
         (check["mean"], check["ci"])
     )
-    assert "8 of 8 runs" in run_commands(written).stderr
+    ours, theirs = (json.loads((folder / "delay-dense/agentd.json").read_text()) for folder in (written, copy))
+    assert ours["of"] == theirs["of"]
+    assert [(folder / "delay-dense/figures").exists() for folder in (written, copy)] == [False, True]
     page = (tmp_path / "out/report.html").read_text()
     assert "&lt;b&gt;beats" in page
     assert page.count("<svg") == 2
 
 
-def test_an_interrupted_study_resumes_to_the_same_verdicts(small, tmp_path, monkeypatch):
-    monkeypatch.setattr("agentd.study.report.sweep_report.sweep_files", lambda _: {})  # drawing is most of the time
-
+def test_an_interrupted_study_resumes_to_the_same_verdicts(small, tmp_path):
     def interrupt(now):
         if now.done == 3:
             raise KeyboardInterrupt
@@ -80,7 +80,7 @@ def test_an_interrupted_study_resumes_to_the_same_verdicts(small, tmp_path, monk
     assert resumed == api.study("korkmaz", quick=True, jobs=1)
 
 
-def test_a_run_that_fails_gives_no_verdicts(monkeypatch):
+def test_a_run_that_fails_gives_no_verdicts(monkeypatch, thrifty):
     (experiment,) = jeon.STUDY.experiments
     too_few_ports = replace(experiment.parts[0], settings=["topology.generate={use: grid}"])
     study = replace(jeon.STUDY, experiments=[replace(experiment, parts=[too_few_ports])])

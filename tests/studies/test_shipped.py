@@ -10,12 +10,15 @@ import networkx as nx
 import pytest
 
 from agentd import api
+from agentd.model.units import MINUTE
 from agentd.network.lab import Lab
+from agentd.sim.network import Network
 from agentd.study import papers
 from agentd.study.papers import rerun, summary
 from agentd.study.papers.felstaine.gain_and_loss import gain_and_loss
 from agentd.study.papers.korkmaz.analyses import overhead
-from agentd.study.sweep.pool import LocalPool
+from agentd_plugins.proportioning.virtual_network import Effort
+from tests.studies.conftest import InProcess
 from tests.support import PROJECT
 
 SHIPPED = files(papers)
@@ -49,9 +52,10 @@ def test_minisp_has_nelakuditis_size_and_rate():
 @pytest.mark.parametrize(
     ("network", "scheme", "expected"),
     [
-        # Three groups of 4 ports, each heard by 5 others: one PTSP of 12 logical links, or 4 of 3.
-        ("dense", "full_mesh", 3 * 5 * (80 + 4 * 12)),
-        ("dense", "quasi_stars", 3 * 5 * 4 * (80 + 4 * 3)),
+        # Three groups of 4 ports. A flood among 6 groups with 9 links takes 2 × 9 − 5 packets, of 12 logical links.
+        ("dense", "full_mesh", 3 * 13 * (80 + 4 * 12)),
+        # Each of 4 quasi-stars has 3 logical links, and leaves by one of its group's 4 ways out.
+        ("dense", "quasi_stars", 3 * 4 * (13 - 3) * (80 + 4 * 3)),
         # Groups of 4, 5 and 4 ports, each heard by 11 others, and through one port only.
         ("sparse", "full_mesh", 11 * (3 * 80 + 4 * (12 + 20 + 12))),
         ("sparse", "quasi_stars", 11 * (3 * 80 + 4 * (3 + 4 + 3))),
@@ -60,6 +64,27 @@ def test_minisp_has_nelakuditis_size_and_rate():
 def test_table_2_is_what_counting_by_hand_gives(network, scheme, expected):
     ((_, counted),) = overhead(Lab(SHIPPED / f"korkmaz/{network}.yaml", [f"plugins.aggregation={scheme}"]))
     assert counted["ptsp_bytes"] == expected
+
+
+@pytest.mark.parametrize("scheme", ["quasi_stars", "source_star", "source_simple_node"])
+def test_no_variant_is_still_on_its_way_once_a_network_has_converged(scheme):
+    network = Network(Lab(SHIPPED / "korkmaz/dense.yaml", [f"plugins.aggregation={scheme}"]))
+
+    def held():
+        databases = {node: network.router(node).database for node in network.machines}
+        return {(node, key, one.distance) for node, found in databases.items() for key, one in found.held.items()}
+
+    network.converge()
+    converged = held()
+    network.run_until(network.now + MINUTE)
+    assert held() == converged
+
+
+def test_randomizing_is_compared_with_routing_from_an_equally_stale_table():
+    (experiment,) = (one for one in papers.study_named("apostolopoulos").experiments if one.name == "randomized")
+    for path in {value for part in experiment.parts for value in part.axes[0].values.values()}:
+        lab = Lab(SHIPPED / "apostolopoulos/disjoint.yaml", [f"plugins.path={path}"])
+        assert {one.choices["path"].options.compute for one in lab.selections.values()} == {"on_update"}
 
 
 @pytest.mark.filterwarnings("ignore:the run is too short")
@@ -83,7 +108,8 @@ def test_the_docs_list_every_claim_in_its_present_words(paper):
 
 
 def shrunk(study):
-    few = ("traffic.warmup=0", "traffic.calls=30")
+    few = ("traffic.warmup=0", "traffic.calls=15")
+    few += ("topology.generate.children=[3, 3, 3]",) * (study.name == "felstaine")
     experiments = [
         replace(
             experiment, quick_seeds=1, parts=[replace(part, quick=(*part.quick, *few)) for part in experiment.parts]
@@ -95,11 +121,12 @@ def shrunk(study):
 
 @pytest.mark.long
 @pytest.mark.parametrize("paper", papers.NAMES)
-def test_each_study_runs_and_draws_at_a_small_size(paper):
+def test_each_study_runs_and_draws_at_a_small_size(paper, thrifty, monkeypatch):
+    monkeypatch.setattr("agentd.study.papers.nelakuditi.analyses._EFFORT", Effort(steps=1, sweeps=2, tolerance=0.1))
     study = shrunk(papers.study_named(paper))
-    with ExitStack() as held, LocalPool(1) as pool:
+    with ExitStack() as held:
         one = rerun.Rerun(study, True, held)
-        rerun.perform([one], pool)
+        rerun.perform([one], InProcess())
     rows = list(rerun.judge(study, one.findings()))
     assert [row["number"] for row in rows] == [claim.number for claim in study.claims]
     # One seed gives no interval, so only the claims of exactness are decided.

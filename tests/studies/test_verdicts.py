@@ -10,7 +10,7 @@ from scipy.stats import ttest_rel
 from agentd.study.papers import NAMES, study_named
 from agentd.study.papers.evidence import Measurements, Row, Sample
 from agentd.study.papers.rerun import judge
-from agentd.study.papers.verdicts import PLAIN, POINTS, about, at_least, at_most, never, overall, positive
+from agentd.study.papers.verdicts import PLAIN, POINTS, about, at_least, at_most, never, overall, positive, rare
 
 
 def sample(*values):
@@ -23,7 +23,11 @@ def sample(*values):
         (positive("", sample(1, 2, 3, 2), PLAIN), "holds"),
         (positive("", sample(-1, 2, 3, 2), PLAIN), "inconclusive"),
         (positive("", sample(-1, -2, -3, -2), PLAIN), "contradicted"),
-        (positive("", sample(0, 0, 0), PLAIN), "contradicted"),
+        (positive("", sample(0, 0, 0), PLAIN), "inconclusive"),
+        (rare("", sample(0, 0), sample(200, 200), 0.001), "inconclusive"),
+        (rare("", sample(0, 0), sample(2000, 2000), 0.001), "holds"),
+        (rare("", sample(0, 0), sample(0, 0), 0.001), "inconclusive"),
+        (rare("", sample(0.1, 0.101), sample(2000, 2000), 0.001), "contradicted"),
         (at_least("", sample(0, 0, 0), 0, PLAIN), "holds"),
         (at_most("", sample(1, 2, 3, 2), 3.4, PLAIN), "holds"),
         (at_most("", sample(1, 2, 3, 2), 3.2, PLAIN), "inconclusive"),

@@ -22,9 +22,14 @@ def pool():
 def shared_pool(pool, monkeypatch):
     """Spares each call of the API the start of a process."""
     with monkeypatch.context() as patch:
-        patch.setattr("agentd.api.sweeps.LocalPool", lambda _: pool)
+        patch.setattr("agentd.api.pools.LocalPool", lambda _: pool)
         patch.setattr(pool, "close", lambda: None)
         yield
+
+
+@pytest.fixture
+def no_pdf(monkeypatch):
+    monkeypatch.setattr("agentd.study.report.page.FORMATS", ("svg",))
 
 
 @pytest.fixture

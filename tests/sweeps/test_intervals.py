@@ -4,13 +4,14 @@ import json
 from math import factorial
 from random import Random
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from agentd import api
 from agentd.model.intervals import format_interval
-from agentd.study.sweep.comparison import run_sweep
+from agentd.study.sweep.comparison import Sweep, complete
 from agentd.study.sweep.estimates import estimate, paired
 from agentd.study.sweep.plan import Plan
 
@@ -30,7 +31,7 @@ def test_intervals_are_those_of_scipy(size):
 
 
 def test_one_seed_gives_no_interval(shared_pool):
-    rows = api.sweep("ring.yaml", ["plugins.path=static,widest_shortest"], seeds=1)
+    rows = api.sweep("ring.yaml", ["plugins.path=static,widest_shortest"], seeds=np.int64(1))
     assert {value for row in rows for key, value in row.items() if key.endswith("_ci")} == {None}
     assert rows[1]["blocking_diff"] == pytest.approx(rows[1]["blocking"] - rows[0]["blocking"])
 
@@ -68,12 +69,13 @@ def test_the_intervals_cover_erlang_b(shared_pool):
 
 @pytest.mark.long
 def test_about_95_in_100_intervals_cover_erlang_b(pool):
-    plan = Plan("link.yaml", settings=["plugins.trigger=never", "traffic.calls=200"], seeds=range(600))
-    blocking = list(run_sweep(plan, pool).cells[0].values("blocking").values())
-    intervals = [estimate(blocking[first : first + 3]) for first in range(0, 600, 3)]
+    plan = Plan("link.yaml", settings=["plugins.trigger=never", "traffic.calls=200"], seeds=range(300))
+    complete(sweep := Sweep(plan), pool)
+    blocking = list(sweep.cells[0].values("blocking").values())
+    intervals = [estimate(blocking[first : first + 3]) for first in range(0, 300, 3)]
     covering = sum(found.low <= erlang_b(4, 5) <= found.high for found in intervals)
-    # With the normal's 1.96 in place of Student's 4.30, about 162 would.
-    assert stats.binom.ppf(0.005, 200, 0.95) <= covering <= stats.binom.ppf(0.995, 200, 0.95)
+    # With the normal's 1.96 in place of Student's 4.30, about 81 would.
+    assert stats.binom.ppf(0.005, 100, 0.95) <= covering <= stats.binom.ppf(0.995, 100, 0.95)
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,8 @@ def test_a_key_does_not_wipe_out_the_settings_beneath_it():
         ({"vary": ["plugins.path=static"], "settings": ["plugins.path=exact"]}, "remove one of the two"),
         ({"vary": {"traffic.calls": range(1, 400), "traffic.warmup": range(400)}}, "798,000 runs"),
         ({"seeds": 0}, "--seeds: 0 is out of range"),
+        ({"seeds": [1, 2]}, "--seeds: expected a whole number"),
+        ({"seed": "a"}, "--seed: expected a whole number"),
         ({"jobs": 0}, "--jobs: 0 is out of range"),
         ({"jobs": 2, "scheduler": "127.0.0.1:1"}, "remove one of the two"),
     ],

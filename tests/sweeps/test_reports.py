@@ -21,7 +21,7 @@ from agentd.study.report.sweep_figures import SweepFigures
 from agentd.study.report.sweep_report import FILES
 from agentd.study.report.tables import to_csv
 from agentd.study.sweep.axes import Axis
-from agentd.study.sweep.comparison import run_sweep
+from agentd.study.sweep.comparison import Sweep, complete
 from agentd.study.sweep.plan import Plan
 from agentd.study.timeline import Timeline
 from tests.support import PROJECT
@@ -70,7 +70,8 @@ def test_a_sweep_writes_one_whole_page_in_which_labels_stay_text(shared_pool):
 
 
 def test_a_figure_shows_the_rows_and_their_intervals(pool):
-    sweep = run_sweep(Plan("ring.yaml", ["plugins.path=static,exact", "traffic.load=0.8,0.4"], seeds=range(2)), pool)
+    sweep = Sweep(Plan("ring.yaml", ["plugins.path=static,exact", "traffic.load=0.8,0.4"], seeds=range(2)))
+    complete(sweep, pool)
     blocking, difference = (plate.figure.axes[0].containers for plate in SweepFigures(sweep).blocking())
     rows = sweep.rows()
     for (line, _, (bars,)), name in ((blocking[1], "blocking"), (difference[0], "blocking_diff")):
@@ -124,7 +125,7 @@ def test_no_cell_of_a_csv_is_a_formula():
 
 
 @pytest.mark.long
-def test_the_report_of_one_run_changes_nothing_and_follows_each_event():
+def test_the_report_of_one_run_changes_nothing_and_follows_each_event(no_pdf):
     events = "events=[{at: 10s, link_down: [A, B]}, {at: 20.3s, link_up: [A, B]}, {at: 1h, node_down: A}]"
     settings = [events, "traffic.warmup=0", "traffic.flows[0].holding=5s"]
     result = api.simulate("link.yaml", settings=settings, out="out", calls="calls.csv")
@@ -142,7 +143,7 @@ def test_the_report_of_one_run_changes_nothing_and_follows_each_event():
 @pytest.mark.long
 @pytest.mark.parametrize("setting", ["traffic={calls: 1}", "traffic.flows[0].holding=0s", "topology.links[0].up=false"])
 @pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
-def test_a_run_with_next_to_nothing_in_it_still_gets_a_report(shared_pool, setting):
+def test_a_run_with_next_to_nothing_in_it_still_gets_a_report(shared_pool, no_pdf, setting):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("agentd.api.loading.warn", lambda _: None)
         patch.setattr("agentd.api.sweeps.warn", lambda _: None)

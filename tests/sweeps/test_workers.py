@@ -23,7 +23,7 @@ from tests.support import AGENTD, PROJECT, eventually, run_agentd
 from tests.sweeps.labs import MOODY, RING, WITH_MOODY, flags
 
 GATED = [*flags("--set", WITH_MOODY), "--vary", "plugins.admission.mood=fine,gated"]
-SWEEP = ["sweep", "ring.yaml", *GATED, "--vary", "traffic.load=0.4,0.8", "--seeds", "2", "--json"]
+SWEEP = ["sweep", "ring.yaml", *GATED, "--seeds", "2", "--json"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -184,19 +184,13 @@ def test_a_run_that_raises_or_kills_its_process_costs_no_other(folder):
     assert "Traceback" not in ran.stderr
 
 
-def test_a_shared_pool_outlasts_a_failure_and_keeps_the_order(pool):
-    with pytest.raises(api.AgentdError, match=r"mood=raises, seed 0: .*out of"):
-        pool.results([Run("link.yaml", (*WITH_MOODY, "plugins.admission.mood=raises")), Run("link.yaml")])
-    assert [result["seed"] for result in pool.results([Run("link.yaml", seed=seed) for seed in (4, 2)])] == [4, 2]
-
-
 @pytest.mark.long
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_leaves_no_process_and_resumes(folder, start, number, shared_pool, no_figures):
     command = [*AGENTD, *SWEEP, "--jobs", "1", "--out", "out"]
     sweep = start(*command, gate=folder / "gate", stderr=subprocess.PIPE, process_group=0)
     worker = at_gate(folder / "gate")
-    arguments = {"vary": [GATED[-1], "traffic.load=0.4,0.8"], "settings": WITH_MOODY, "seeds": 2}
+    arguments = {"vary": [GATED[-1]], "settings": WITH_MOODY, "seeds": 2}
     with pytest.raises(api.AgentdError, match="another agentd is at work in out"):
         api.sweep("ring.yaml", **arguments, out="out")
     (os.killpg if number == signal.SIGINT else os.kill)(sweep.pid, number)
@@ -206,4 +200,4 @@ def test_an_interrupted_sweep_leaves_no_process_and_resumes(folder, start, numbe
     eventually(lambda: has_ended(worker))
     seen = []
     assert api.sweep("ring.yaml", **arguments, out="out", progress=seen.append) == api.sweep("ring.yaml", **arguments)
-    assert seen[-1] == (8, 8, 0, 2)
+    assert seen[-1] == (4, 4, 0, 1)

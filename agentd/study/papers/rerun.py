@@ -61,8 +61,9 @@ class Rerun:
 
 def perform(reruns: Sequence[Rerun], pool: Pool, progress: SweepReporter | None = None) -> None:
     tasks = [task for rerun in reruns for task in rerun.all_tasks()]
-    reused = sum(task.finished for task in tasks)
-    now, report = SweepProgress(reused, sum(task.runs for task in tasks), reused=reused), progress or (lambda _: None)
+    total = sum(task.plan.runs for task in tasks)
+    reused = total - sum(len(task.sweep.missing()) for task in tasks)
+    now, report = SweepProgress(reused, total, reused=reused), progress or (lambda _: None)
 
     def ended(outcome: Outcome) -> None:
         nonlocal now

@@ -21,7 +21,7 @@ from agentd.study.report.tables import to_csv
 from agentd.study.sweep.axes import Point, describe
 from agentd.study.sweep.comparison import Sweep
 from agentd.study.sweep.folder import JOURNAL, Folder, claim
-from agentd.study.sweep.identity import identify
+from agentd.study.sweep.identity import digests
 from agentd.study.sweep.journal import Journal
 from agentd.study.sweep.measures import measures
 from agentd.study.sweep.plan import Plan
@@ -34,21 +34,13 @@ _KEPT, _TABLE = "observations.json", "observations.csv"
 class Task(ABC):
     def __init__(self, part: Part, labs: Path, seeds: int, quick: bool) -> None:
         self.part = part
+        self._quick = quick
         by_key = {setting.partition("=")[0]: setting for setting in (*part.settings, *(part.quick if quick else ()))}
         vary = {axis.key: list(axis.values.values()) for axis in part.axes}
         settings = list(by_key.values())
         self.plan = Plan(labs / part.lab, vary, settings=settings, seeds=range(seeds), oracle=part.oracle)
         self.sweep = Sweep(self.plan)
-        self._arguments = {"vary": [[key, *values] for key, values in self.plan.axes], "set": self.plan.settings}
         self._folder: Folder | None = None
-
-    @property
-    def runs(self) -> int:
-        return len(self.plan.points) * len(self.plan.seeds)
-
-    @property
-    def finished(self) -> int:
-        return sum(len(cell.outcomes) for cell in self.sweep.cells)
 
     @abstractmethod
     def resume(self, path: Path, force: bool, held: ExitStack) -> None:
@@ -56,7 +48,7 @@ class Task(ABC):
 
     def perform(self, pool: Pool, ended: Callable[[Outcome], None]) -> None:
         """A verdict must not rest on the runs that happened to succeed, so one that fails ends the study."""
-        missing = [(cell, seed) for seed in self.plan.seeds for cell in self.sweep.cells if seed not in cell.outcomes]
+        missing = self.sweep.missing()
         with closing(pool.as_finished([self._run(cell.settings, seed) for cell, seed in missing])) as outcomes:
             for index, outcome in outcomes:
                 cell, seed = missing[index]
@@ -109,9 +101,7 @@ class Simulation(Task):
         return " \\\n    ".join(map(shlex.join, (("agentd", "sweep", self.part.lab), *flags, last)))
 
     def resume(self, path: Path, force: bool, held: ExitStack) -> None:
-        plan = self.plan
-        identity = identify("sweep", plan.source, plan.files, **self._arguments, seed=0, oracle=plan.oracle)
-        self._folder = held.enter_context(claim(path, identity, sweep_report.FILES, plan.files, force))
+        self._folder = held.enter_context(claim(path, self.plan.identity(), sweep_report.FILES, self.plan.files, force))
         self._journal = Journal(path / JOURNAL, self.sweep)
 
     def _keep(self, point: Point, seed: int, outcome: Outcome) -> None:
@@ -126,7 +116,8 @@ class Simulation(Task):
         return (path / PAGE).exists()
 
     def _files(self) -> Mapping[str, bytes]:
-        return sweep_report.sweep_files(self.sweep)
+        # Drawing every sweep would be a fifth of a quick study, and all on one core.
+        return sweep_report.sweep_files(self.sweep, figures=not self._quick)
 
 
 class Analysis(Task):
@@ -135,7 +126,7 @@ class Analysis(Task):
     def resume(self, path: Path, force: bool, held: ExitStack) -> None:
         assert self.part.analysis is not None
         files = {*self.plan.files, Path(inspect.getfile(self.part.analysis))}
-        identity = identify("study", self.plan.source, files, **self._arguments, seeds=len(self.plan.seeds))
+        identity = self.plan.identity() | {"command": "study", "files": digests(files), "seeds": len(self.plan.seeds)}
         self._folder = held.enter_context(claim(path, identity, (_KEPT, _TABLE), files, force))
         if not force:
             with suppress(FileNotFoundError):

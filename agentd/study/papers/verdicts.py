@@ -63,7 +63,10 @@ class Check(NamedTuple):
 
 def between(what: str, sample: Sample, least: float, most: float, unit: Unit) -> Check:
     """Holds if the whole interval is in that range, and is contradicted if none of it is."""
-    mean, half_width = _interval(sample)
+    return _within(what, *_interval(sample), least, most, unit)
+
+
+def _within(what: str, mean: float, half_width: float, least: float, most: float, unit: Unit) -> Check:
     low, high = mean - half_width, mean + half_width
     verdict = _verdict(supported=least <= low and high <= most, refuted=high < least or most < low)
     ends = [f"{end * unit.scale:.3g}" for end in (least, most)]
@@ -79,14 +82,22 @@ def at_most(what: str, sample: Sample, most: float, unit: Unit) -> Check:
     return between(what, sample, -inf, most, unit)
 
 
+def rare(what: str, share: Sample, trials: Sample, most: float) -> Check:
+    """Where no seed has a case, the seeds agree and prove little: n trials only show a share under about 3/n."""
+    if any(share.values):
+        return at_most(what, share, most, PERCENT)
+    return _within(what, 0, 3 / (sum(trials.values) or nan), -inf, most, PERCENT)
+
+
 def about(what: str, sample: Sample, quoted: float, unit: Unit) -> Check:
     margin = abs(quoted) * ABOUT
     return between(what, sample, quoted - margin, quoted + margin, unit)
 
 
 def positive(what: str, sample: Sample, unit: Unit) -> Check:
+    """A tie on every seed refutes nothing: the runs may be too short for a single case."""
     mean, half_width = _interval(sample)
-    verdict = _verdict(supported=mean - half_width > 0, refuted=mean + half_width <= 0)
+    verdict = _verdict(supported=mean - half_width > 0, refuted=mean + half_width < 0)
     return Check(what, mean, half_width, unit, "above 0", verdict)
 
 

@@ -18,7 +18,6 @@ class Series(NamedTuple):
     label: str
     x: Sequence[float | Estimate]
     y: Sequence[float | Estimate]
-    joined: bool = True
     look: int | None = None
     """Which colour, marker and dashes; by default, its place in the list."""
 
@@ -36,7 +35,7 @@ def line_chart(
             look: dict[str, Any] = {
                 "color": COLOURS[number % len(COLOURS)],
                 "marker": MARKERS[number % len(MARKERS)],
-                "linestyle": DASHES[number % len(DASHES)] if one.joined else "",
+                "linestyle": DASHES[number % len(DASHES)],
             }
             handles.append(axes.errorbar(x, y, y_errors, x_errors, elinewidth=0.8, **look).lines[0])
         for axis, logarithmic, scale in ((axes.xaxis, log_x, axes.set_xscale), (axes.yaxis, log_y, axes.set_yscale)):

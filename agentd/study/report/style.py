@@ -5,13 +5,10 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
-
-from agentd.config.writing import replacing
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers and dashes do that in grey print.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#30343a", "#8c564b")
@@ -69,12 +66,3 @@ def render(figure: Figure, file_format: str) -> bytes:
         mpl.rcParams["figure.constrained_layout.use"] = False  # or a figure that was laid out by hand would get it
         figure.savefig(file, format=file_format, bbox_inches="tight", metadata=_UNDATED.get(file_format))
         return file.getvalue()
-
-
-def save(figure: Figure, stem: Path) -> list[Path]:
-    """Writes STEM.svg and STEM.pdf."""
-    paths = [stem.with_name(f"{stem.name}.{file_format}") for file_format in FORMATS]
-    for path in paths:
-        with replacing(path) as file:
-            file.buffer.write(render(figure, path.suffix[1:]))
-    return paths

@@ -24,7 +24,7 @@ _COLUMNS = {
 }
 
 
-def sweep_files(sweep: Sweep) -> dict[str, bytes]:
+def sweep_files(sweep: Sweep, figures: bool = True) -> dict[str, bytes]:
     plan, rows = sweep.plan, sweep.rows()
     first = plan.points[0]
     facts = {
@@ -36,7 +36,7 @@ def sweep_files(sweep: Sweep) -> dict[str, bytes]:
     sections = [
         *_failures(sweep),
         _summary(sweep, rows),
-        *_figures(sweep),
+        *(_figures(sweep) if figures else ()),
         lab_section(plan.lab(first), f"With {describe(first)}." if first else ""),
     ]
     return {

@@ -1,6 +1,6 @@
 """Performs a plan's runs, and compares their results."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
 
@@ -66,15 +66,14 @@ class Sweep:
         self.cells = [Cell(point, {}) for point in plan.points]
         self._by_name = {describe(cell.settings): cell for cell in self.cells}
 
-    def where(self, settings: Mapping[str, Any]) -> list[Cell]:
-        """The cells that have these values, in the plan's order."""
-        wanted = {key: as_text(value) for key, value in settings.items()}
-        return [cell for cell in self.cells if wanted.items() <= cell.settings.items()]
-
     def cell(self, *values: Any) -> Cell:
         """By its value for each varied key, in their order."""
         point = {axis.key: as_text(value) for axis, value in zip(self.plan.axes, values, strict=True)}
         return self._by_name[describe(point)]
+
+    def missing(self) -> list[tuple[Cell, int]]:
+        """The runs that have no outcome yet, seed by seed."""
+        return [(cell, seed) for seed in self.plan.seeds for cell in self.cells if seed not in cell.outcomes]
 
     def baseline(self, cell: Cell) -> Cell | None:
         """None for a baseline itself, and where failures leave the two no seed in common."""
@@ -99,32 +98,20 @@ class Sweep:
         return row | {"errors": cell.errors}
 
 
-def run_sweep(plan: Plan, pool: Pool, progress: SweepReporter | None = None) -> Sweep:
-    return run_sweeps([plan], pool, progress)[0]
-
-
-def run_sweeps(plans: Sequence[Plan], pool: Pool, progress: SweepReporter | None = None) -> list[Sweep]:
-    """All at once, so that no core idles at the end of each. A failed run is in its cell's `failures`."""
-    sweeps = [Sweep(plan) for plan in plans]
-    complete(sweeps, pool, progress)
-    return sweeps
-
-
 def complete(
-    sweeps: Sequence[Sweep],
+    sweep: Sweep,
     pool: Pool,
     progress: SweepReporter | None = None,
     keep: Callable[[Point, int, Outcome], None] | None = None,
 ) -> None:
     """Performs the runs that have no outcome yet, and hands each to `keep` as it ends."""
-    wanted = [(sweep.plan, cell, seed) for sweep in sweeps for seed in sweep.plan.seeds for cell in sweep.cells]
-    missing = [(plan, cell, seed) for plan, cell, seed in wanted if seed not in cell.outcomes]
-    reused = len(wanted) - len(missing)
-    now, report = SweepProgress(reused, len(wanted), reused=reused), progress or (lambda _: None)
+    plan, missing = sweep.plan, sweep.missing()
+    reused = plan.runs - len(missing)
+    now, report = SweepProgress(reused, plan.runs, reused=reused), progress or (lambda _: None)
     report(now)
-    with closing(pool.as_finished([plan.run(cell.settings, seed) for plan, cell, seed in missing])) as finished:
+    with closing(pool.as_finished([plan.run(cell.settings, seed) for cell, seed in missing])) as finished:
         for index, outcome in finished:
-            _, cell, seed = missing[index]
+            cell, seed = missing[index]
             cell.outcomes[seed] = outcome
             if keep is not None:
                 keep(cell.settings, seed, outcome)

@@ -12,7 +12,7 @@ from agentd.network.traffic import Traffic
 from agentd.plugin.host import Host
 from agentd.plugin.registry import PluginError
 from agentd.study.sweep.axes import Point, Vary, cross, describe, read_axes, settings_at
-from agentd.study.sweep.identity import sources_of
+from agentd.study.sweep.identity import Identity, identify, sources_of
 from agentd.study.sweep.runs import Run
 
 MOST_RUNS = 100_000
@@ -35,8 +35,9 @@ class Plan:
         self.settings = [settings] if isinstance(settings, str) else list(settings)
         self.seeds = list(seeds)
         self.oracle = oracle
-        if (runs := prod(len(axis.values) for axis in self.axes) * len(self.seeds)) > MOST_RUNS:
-            raise InputError(f"--vary: {runs:,} runs are more than the {MOST_RUNS:,} of a sweep; split it")
+        self.runs = prod(len(axis.values) for axis in self.axes) * len(self.seeds)
+        if self.runs > MOST_RUNS:
+            raise InputError(f"--vary: {self.runs:,} runs are more than the {MOST_RUNS:,} of a sweep; split it")
         self.points = cross(self.axes)
         self.files: set[Path] = set()
         """All that any run reads, with the code of its plugins."""
@@ -58,6 +59,13 @@ class Plan:
 
     def lab(self, point: Point, seed: int | None = None) -> Lab:
         return Lab(self.source, settings_at(point, self.settings), self.seeds[0] if seed is None else seed)
+
+    def identity(self) -> Identity:
+        """Without the number of seeds, so that more of them resume the same sweep."""
+        vary = [[key, *values] for key, values in self.axes]
+        return identify(
+            "sweep", self.source, self.files, vary=vary, set=self.settings, seed=self.seeds[0], oracle=self.oracle
+        )
 
     def baseline(self, point: Point) -> Point:
         """What `point` is compared with: the same calls, under the first value of every other key."""

@@ -8,8 +8,6 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Self
 
-from agentd.config.errors import AgentdError
-from agentd.network.result import Result
 from agentd.study.sweep.runs import Outcome, Run
 from agentd.study.sweep.worker import Worker, WorkerDied
 
@@ -28,16 +26,6 @@ class Pool(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
-
-    def results(self, runs: Sequence[Run]) -> list[Result]:
-        """In the order of `runs`. If any fails, this raises AgentdError."""
-        results = {}
-        for index, outcome in self.as_finished(runs):
-            if outcome.result is None:
-                run = runs[index]
-                raise AgentdError(f"the run with {', '.join([*run.settings, f'seed {run.seed}'])}: {outcome.error}")
-            results[index] = outcome.result
-        return [results[index] for index in range(len(runs))]
 
     def __enter__(self) -> Self:
         return self

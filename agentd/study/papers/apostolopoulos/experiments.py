@@ -15,7 +15,8 @@ _POLICIES = {
     "X/200%/2": "{use: exponential_class, size: 10Mbps, factor: 2}",
 }
 _PATHS = {
-    "widest-shortest": "widest_shortest",
+    # On demand it would see its own links exactly, which neither `randomized` nor the paper's baseline does (§5).
+    "widest-shortest": "{use: widest_shortest, compute: on_update}",
     "conservative": "{use: randomized, setting: conservative}",
     "aggressive": "{use: randomized, setting: aggressive}",
 }

@@ -61,7 +61,7 @@ EXPERIMENTS = (
         ],
         [Plot("signals_per_call", "signalling messages for each call", "predictor", "variance")],
         seeds=12,
-        quick_seeds=3,
+        quick_seeds=2,
     ),
 )
 

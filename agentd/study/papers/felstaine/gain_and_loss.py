@@ -28,12 +28,9 @@ class _Accountant(PredictionJudge):
         self.cost += isinstance(signal, Setup) or (isinstance(signal, Release) and signal.block is not None)
         super().signalled(link, signal)
 
-    def settle(self) -> tuple[int, int, int]:
-        """The cost and the links gained and lost, since the last time."""
-        account = self.cost, self._sums["gained"], self._sums["lost"]
-        self.cost = 0
-        self._sums.clear()
-        return account
+    @property
+    def account(self) -> tuple[int, int, int]:
+        return self.cost, self.links_gained, self.links_lost
 
 
 def gain_and_loss(lab: Lab) -> Observations:
@@ -44,14 +41,16 @@ def gain_and_loss(lab: Lab) -> Observations:
     calls = [arrival.call for arrival in arrivals(lab.traffic, lab.seed)]
     running = next(iter(lab.selections.values()))
 
-    def offer(predictor: dict[str, str]) -> tuple[int, int, int]:
+    def offer(predictor: dict[str, str]) -> list[int]:
+        """The cost of the calls, and the links gained and lost."""
+        before = accountant.account
         selection = select(lab.document, ("plugins",), lab.registry, {"crankback": predictor}, running)
         network.swap_plugins(dict.fromkeys(lab.selections, selection))
         network.converge()
         for call in calls:
             network.place(call, 0)
             network.run_until(network.now + MINUTE)
-        return accountant.settle()
+        return [now - then for now, then in zip(accountant.account, before, strict=True)]
 
     plain, _, _ = offer({"use": "none"})
 

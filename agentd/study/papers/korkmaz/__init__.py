@@ -20,6 +20,7 @@ from agentd.study.papers.verdicts import (
     between,
     never,
     positive,
+    rare,
 )
 
 CASES = {"delay": "I", "two": "II", "three": "III"}
@@ -71,8 +72,11 @@ def _(found: Findings) -> Iterator[Check]:
 @CLAIMS.add("1c", "On the dense network, the source-oriented simple node's CR is under 0.1%.", "Cases II, III")
 def _(found: Findings) -> Iterator[Check]:
     for case in ("two", "three"):
-        rate = found[case](CRANKBACK, network="dense", summary="source simple node")
-        yield at_most(f"CR, {CASES[case]}", rate, 0.001, PERCENT)
+        rate, routed = (
+            found[case](measure, network="dense", summary="source simple node")
+            for measure in (CRANKBACK, "calls.routed")
+        )
+        yield rare(f"CR, {CASES[case]}", rate, routed, 0.001)
 
 
 @CLAIMS.add("2a", "The source-oriented star has a higher SR than the star.", "Figs. 13, 16")
@@ -181,8 +185,8 @@ STUDY = Study(
     "Korkmaz and Krunz: Source-Oriented Topology Aggregation with Multiple QoS Parameters in Hierarchical Networks",
     "The networks are stand-ins of the paper's sizes, with its ranges of values: 22 nodes in 6 groups (dense), and 33 "
     "in 12 (sparse). Each seed draws the links' values afresh. I, II and III are the paper's cases of one, two and "
-    "three parameters. A request is feasible if an exact search finds a path. Table 2 counts each summary once for "
-    "each group that receives it.",
+    "three parameters. A request is feasible if an exact search finds a path. Table 2 counts the packets that "
+    "pass between groups.",
     EXPERIMENTS,
     CLAIMS,
 )

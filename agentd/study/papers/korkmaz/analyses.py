@@ -13,7 +13,6 @@ from agentd.maths.ways import Ways
 from agentd.model.adverts import Summary
 from agentd.model.messages import Flood
 from agentd.model.qos import DELAY, JITTER
-from agentd.model.units import MINUTE
 from agentd.network.lab import Lab
 from agentd.sim.network import Network
 from agentd.study.papers.evidence import Observations
@@ -57,17 +56,24 @@ def _factors(lab: Lab, entry: str, exit_: str) -> Iterator[float]:
 
 
 def overhead(lab: Lab) -> Observations:
-    """Each summary counts once for every other group that comes to hold it."""
+    """The packets between groups, each of which passes on what it holds to all but the sender (§3.1)."""
     network = Network(lab)
     network.converge()
-    network.run_until(network.now + MINUTE)  # further variants of a summary may still be on their way
-    received = {
-        (group, key): held.advert
-        for node, group in ((node, node.partition(".")[0]) for node in lab.topology.nodes)
-        for key, held in network.router(node).database.held.items()
-        if key.group not in ("", group)
+    exits = [tail for tail, link in lab.topology.directions() if _group(tail) != _group(link.neighbor)]
+    held = {
+        (_group(node), key): one.advert
+        for node in lab.topology.nodes
+        for key, one in network.router(node).database.held.items()
     }
-    summaries = [(advert, advert.body) for advert in received.values() if isinstance(advert.body, Summary)]
-    sizes = (_HEADER + _ACKNOWLEDGEMENT + _LOGICAL_LINK * len(body.interior.bypasses) for _, body in summaries)
-    encoded = (flood_size(Flood(advert, 1)) for advert, _ in summaries)
-    yield {}, {"ptsp_bytes": sum(sizes), "protobuf_bytes": sum(encoded)}
+    counted = encoded = 0
+    for (group, key), advert in held.items():
+        if isinstance(advert.body, Summary):
+            ways_out = [node for node in exits if _group(node) == group]
+            packets = len(ways_out) - 1 if group != key.group else sum(key.port in ("", node) for node in ways_out)
+            counted += packets * (_HEADER + _ACKNOWLEDGEMENT + _LOGICAL_LINK * len(advert.body.interior.bypasses))
+            encoded += packets * flood_size(Flood(advert, 1))
+    yield {}, {"ptsp_bytes": counted, "protobuf_bytes": encoded}
+
+
+def _group(node: str) -> str:
+    return node.partition(".")[0]

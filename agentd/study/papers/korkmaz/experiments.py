@@ -30,12 +30,13 @@ _ALL_FIT = "topology.defaults.capacity=10Mbps"
 
 def _static(name: str, title: str, summaries: dict[str, str], **settings: tuple[str, ...]) -> Experiment:
     axes = [Axis("summary", "plugins.aggregation", summaries)]
+    short = ["traffic.calls=100"]
     parts = [
-        Part(f"{name}-{network}", f"{network}.yaml", axes, {"network": network}, settings[network], oracle=True)
+        Part(f"{name}-{network}", f"{network}.yaml", axes, {"network": network}, settings[network], short, oracle=True)
         for network in NETWORKS
     ]
     plots = [Plot(rate, words, "summary", "network") for rate, words in _RATES.items()]
-    return Experiment(name, title, parts, plots, seeds=24, quick_seeds=4)
+    return Experiment(name, title, parts, plots, seeds=24, quick_seeds=3)
 
 
 _DYNAMIC = Part(
@@ -99,7 +100,7 @@ EXPERIMENTS = (
             Plot("protobuf_bytes", "bytes of agentd's own summaries", "network", "summary"),
         ],
         seeds=3,
-        quick_seeds=3,
+        quick_seeds=2,
     ),
     _static(
         "delay",
@@ -122,6 +123,6 @@ EXPERIMENTS = (
         [_DYNAMIC],
         [Plot(rate, words, "summary", "interval") for rate, words in _RATES.items()],
         seeds=8,
-        quick_seeds=3,
+        quick_seeds=2,
     ),
 )

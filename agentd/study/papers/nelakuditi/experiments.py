@@ -26,7 +26,7 @@ EXPERIMENTS = (
         [Part("convergence", "minisp.yaml", [_schemes("vlm", "vpm")], analysis=iterations), _optimum("optimum")],
         [Plot("blocking", _BLOCKING, "round", "scheme", "iterations")],
         seeds=5,
-        quick_seeds=3,
+        quick_seeds=2,
     ),
     Experiment(
         "reservation",
