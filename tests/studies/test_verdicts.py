@@ -99,7 +99,8 @@ class Invented(dict):
         return measured
 
 
-@pytest.mark.parametrize("paper", NAMES)
+# The claims of `priced` read batches, not seeds, and tests/priced contradicts them.
+@pytest.mark.parametrize("paper", [name for name in NAMES if name != "priced"])
 def test_every_check_of_every_claim_can_be_contradicted(paper):
     study = study_named(paper)
     trials = [list(judge(study, Invented(seed))) for seed in range(40)]

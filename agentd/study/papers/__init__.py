@@ -7,7 +7,7 @@ from importlib import import_module
 
 from agentd.study.papers.design import Study
 
-NAMES = ("apostolopoulos", "felstaine", "korkmaz", "jeon", "nelakuditi")
+NAMES = ("apostolopoulos", "felstaine", "korkmaz", "jeon", "nelakuditi", "priced")
 
 
 def study_named(name: str) -> Study:
