@@ -9,6 +9,7 @@ from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bound
 from agentd.daemon.client import AgentUnavailable, Client
 from agentd.daemon.records import as_dict
 from agentd.lab.state import LabState, known_labs, lab_of, running_lab
+from agentd.model.matches import parse_match
 from agentd.model.names import check_name, suggestion
 from agentd.model.qos import COST, DELAY, JITTER, bound_on
 from agentd.model.units import seconds
@@ -36,12 +37,14 @@ def call_setup(
     lease: Amount | None = None,
     call_id: str = "",
     attempt: int = 0,
+    match: str | None = None,
     lab: PathLike | None = None,
     tls: PathLike | None = None,
 ) -> dict[str, Any]:
     """Places a call, which lasts until released if it has no `holding` or `lease`. A blocked call is no error.
 
     With a `call_id` it is safe to repeat. To use the id of a call that has just ended, raise `attempt`.
+    `match`, like udp:5001 or tcp:5001, names the packets that a data plane is to steer.
     """
     bits, bounds = bandwidth_of(bandwidth), bounds_from(max_delay, max_jitter, max_cost)
     lifetimes = duration_of("--holding", holding), duration_of("--lease", lease)
@@ -51,6 +54,9 @@ def call_setup(
     )
     with argument("TO"):
         check_name(destination)
+    if match is not None:
+        with argument("--match"):
+            parse_match(match)
     client, state = _connect(agent, lab, tls)
     with client:
         destination = state.aliases.get(destination, destination) if state else destination
@@ -66,6 +72,7 @@ def call_setup(
                 lease=leased,
                 call_id=call_id,
                 attempt=attempt,
+                match=match,
             )
         )
     if state and destination not in state.agents:

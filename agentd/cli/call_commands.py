@@ -31,6 +31,9 @@ def setup(
     attempt: Annotated[
         int, Option(metavar="N", min=0, max=2**64 - 1, help="Raise it to reuse the id of a call that has just ended.")
     ] = 0,
+    match: Annotated[
+        str | None, Option(metavar="udp:PORT", help="Steer the packets to this port of TO. Also tcp:PORT.")
+    ] = None,
     lab: WhichLab = None,
     tls: Certificates = None,
     as_json: Json = False,
@@ -48,12 +51,15 @@ def setup(
         lease=lease,
         call_id=call_id,
         attempt=attempt,
+        match=match,
         lab=lab,
         tls=tls,
     )
 
     def describe(outcome: dict[str, Any]) -> None:
         describe_runs.outcome(outcome, destination)
+        if outcome["detail"]:
+            note(outcome["detail"])
         where = f"{agent} {outcome['id']}" + (f" --lab {shlex.quote(lab)}" if lab else "")
         where += f" --tls {shlex.quote(tls)}" if tls else ""
         if outcome["ended"]:

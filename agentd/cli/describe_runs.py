@@ -15,6 +15,7 @@ CAUSES = {
     "link_down": "a link on the route failed",
     "timeout": "no answer came within setup_timeout",
     "overload": "a node was at one of its limits",
+    "dataplane": "a node could not install its packets' path",
     "lease": "its lease ran out",
 }
 VERBS = {

@@ -65,7 +65,7 @@ def event(event: dict[str, Any]) -> None:
         say("watching for changes; Ctrl-C stops")
         return
     what = call["state"] if event["kind"] == "snapshot" else event["kind"]
-    detail = path(call["path"]) or event["cause"]
+    detail = path(call["path"]) or ": ".join(filter(None, (event["cause"], event["detail"])))
     say(
         f"{call['id']}  {what:<11}  {bandwidth(call['bandwidth'])} to {call['destination']}"
         + (f": {detail}" if detail else "")
@@ -90,6 +90,7 @@ def _neighbors(rows: Rows) -> None:
 
 
 def _links(rows: Rows) -> None:
+    wired = any(row["interface"] for row in rows)
     table(
         (
             "neighbor",
@@ -102,6 +103,7 @@ def _links(rows: Rows) -> None:
             ">jitter",
             ">cost",
             ">calls",
+            *["interface"] * wired,
         ),
         (
             (
@@ -112,6 +114,7 @@ def _links(rows: Rows) -> None:
                 *(duration(row[key]) for key in ("delay", "jitter")),
                 row["cost"],
                 row["calls"],
+                *[row["interface"]] * wired,
             )
             for row in rows
         ),
@@ -146,8 +149,9 @@ def _database(adverts: Rows) -> None:
 
 
 def _calls(rows: Rows) -> None:
+    matched = any(row["match"] for row in rows)
     table(
-        ("id", "state", "from", "to", ">bandwidth", ">lease left", "path"),
+        ("id", "state", "from", "to", ">bandwidth", ">lease left", "path", *["match"] * matched),
         (
             (
                 row["id"],
@@ -157,6 +161,7 @@ def _calls(rows: Rows) -> None:
                 bandwidth(row["bandwidth"]),
                 duration(row["lease_left"]),
                 path(row["path"]),
+                *[row["match"]] * matched,
             )
             for row in rows
         ),

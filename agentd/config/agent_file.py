@@ -1,6 +1,6 @@
 """An agent's own file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 
@@ -21,9 +21,11 @@ from agentd.config.settings import (
     empty_as,
 )
 from agentd.config.tls import Credentials, TlsSection, agent_credentials
+from agentd.config.wiring import Interface, Ip, IpRange, TunnelSection
 from agentd.model.names import DEFAULT_LINK_ID, first_clash
 from agentd.plugin.host import Choice
 from agentd.plugin.options import Duration, NodeName, Settings, mistake
+from agentd.plugin.packets import Tunnel, Wire, Wiring
 from agentd.plugin.registry import Registry, is_file
 from agentd.router.config import LinkConfig, RouterConfig
 
@@ -46,6 +48,31 @@ class AgentLink(Settings):
     cost: Cost = 1
     up: bool = True
     """False keeps the link down."""
+    interface: Interface | None = None
+    """For the data plane: where this link's packets leave. A link with none carries no call that has a match."""
+    next_hop: Ip | None = None
+    """The neighbour's address on that interface; over a tunnel, its `ip`."""
+    tunnel: TunnelSection | None = None
+    """Has the data plane make the interface."""
+    routes: Annotated[list[IpRange], empty_as([])] = Field(default_factory=list)
+    """Addresses or ranges to which packets of no call go by this link, in place of the host's own routes."""
+    emulate_delay: bool = False
+    """Holds each packet back for `delay`, where the kernel can."""
+
+    @model_validator(mode="after")
+    def _wired_whole(self) -> Self:
+        if self.interface and not self.next_hop:
+            raise mistake("it needs `next_hop` too: the neighbour's address on this interface", "interface")
+        for key in ("next_hop", "tunnel", "routes", "emulate_delay"):
+            if getattr(self, key) and not self.interface:
+                raise mistake("it needs `interface` too, like eth1", key)
+        return self
+
+    def wire(self, own_port: int) -> Wire:
+        assert self.interface and self.next_hop
+        tunnel = Tunnel(**self.tunnel.model_dump()) if self.tunnel else None
+        delay, ports = self.delay if self.emulate_delay else 0, tuple(sorted({own_port, self.address.port}))
+        return Wire(self.interface, self.next_hop, self.capacity, delay, tunnel, tuple(self.routes), ports)
 
     def config(self) -> LinkConfig:
         return LinkConfig(self.neighbor, self.capacity, (self.delay, self.jitter, self.cost, 1), self.id)
@@ -69,7 +96,31 @@ class AgentFile(Shared):
     """Ignores the dots in names. All agents of a network must agree."""
     seed: int | None = None
     """For the plugins' random choices. By default it differs with each start."""
+    ip: Ip | None = None
+    """For the data plane: the address from and to which the packets of this node's calls go."""
+    ip_range: IpRange | None = None
+    """Holds every node's `ip`. Packets for it that no call or `routes` takes are refused, not left to the host."""
     links: Annotated[list[AgentLink], empty_as([])] = Field(default_factory=list)
+
+    def wiring(self) -> Wiring:
+        wires = {(link.neighbor, link.id): link.wire(self.listen.port) for link in self.links if link.interface}
+        return Wiring(self.ip or "", self.ip_range or "", wires)
+
+    @model_validator(mode="after")
+    def _wires_apart(self) -> Self:
+        owners: dict[str, AgentLink] = {}
+        for index, link in enumerate(self.links):
+            taken: dict[str, Sequence[object]] = {
+                "interface": [link.interface],
+                "tunnel": [link.tunnel and link.tunnel.id],
+                "routes": link.routes,
+            }
+            for key, values in taken.items():
+                for value in filter(None, values):
+                    if (owner := owners.setdefault(f"{key} {value}", link)) is not link:
+                        clash = f"the link to {owner.neighbor} has {value} too; give each link its own"
+                        raise mistake(clash, "links", index, key)
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -119,7 +170,7 @@ def read_agent_file(path: Path) -> AgentConfig:
     links = tuple(link.config() for link in file.links)
     return AgentConfig(
         file,
-        file.router_config(file.node, links, file.priority, file.flat),
+        file.router_config(file.node, links, file.priority, file.flat)._replace(ip=file.ip or ""),
         registry,
         selection.choices,
         agent_credentials(document, file.tls, file.node) if file.tls else None,

@@ -14,6 +14,7 @@ from agentd.daemon.guard import GuardedHost
 from agentd.daemon.intake import Intake
 from agentd.daemon.logs import Complaints, log
 from agentd.daemon.orders import Orders
+from agentd.daemon.plane import Plane
 from agentd.model.calls import CallEvent, Cause
 from agentd.model.messages import Block, Flood, Leader, Release, Resend, Setup, Signal
 from agentd.model.units import format_duration, seconds
@@ -27,7 +28,7 @@ from agentd.wire.encode import encode
 ANSWERS_BYTES = 32 * 2**20
 """Room in a full send queue for what cannot be refused. A million RELEASEs take a third of it."""
 TIME_LIMITS = ("setup_wait", "stuck_client", "remember")
-NEEDING_RESTART = ("listen", "metrics", "seed", "limits.requests_per_connection", "limits.unread_requests")
+NEEDING_RESTART = ("listen", "metrics", "seed", "ip", "limits.requests_per_connection", "limits.unread_requests")
 FAREWELL_TIME = 1.0
 
 
@@ -42,6 +43,7 @@ class Agent:
         self.adjacencies: dict[Link, Adjacency] = {}
         self.sent = Sent()
         self.orders, self.intake, self.feed = Orders(self), Intake(self), CallFeed(self)
+        self.plane = Plane(self)
         self.clients = {"watchers": 0, "listings": 0, "scrapes": 0}
         self.refusals: Counter[str] = Counter()
         self.largest_message = 0
@@ -74,6 +76,7 @@ class Agent:
             await asyncio.sleep(0.01)
         for adjacency in self.adjacencies.values():
             adjacency.stop("this agent is stopping")
+        await self.plane.stop()
 
     def reload(self, path: Path) -> None:
         """A file that cannot be applied whole changes nothing."""
@@ -87,6 +90,8 @@ class Agent:
                     raise ValueError(f"a change of `{key}` needs a restart")
             if config.credentials != self.config.credentials:
                 raise ValueError("a change of `tls`, or of its files, needs a restart")
+            if config.choices["dataplane"] != self.config.choices["dataplane"]:
+                raise ValueError("a change of `plugins.dataplane` needs a restart")
             self.router.reconfigure(self.now(), config.router, config.registry, config.choices)
         except (InputError, PluginError, ValueError) as error:
             self.reload_error = "; ".join(str(error).splitlines())
@@ -94,6 +99,7 @@ class Agent:
             return
         more_fits = self.limits.message_bytes < min(self.largest_message, config.file.limits.message_bytes)
         self.config, self.limits, self.reload_error = config, config.file.limits, None
+        self.plane.rewire()
         self._match_adjacencies()
         for link in self.router.node.up_links if more_fits else ():  # exchange again, both ways
             self.router.receive(self.now(), link, Resend())
@@ -121,7 +127,11 @@ class Agent:
     def flush(self) -> None:
         """Call this after each input to the Router."""
         outbox = self.router.outbox
-        while outbox.floods or outbox.signals:  # a SETUP that is turned back here makes more output
+        while outbox.floods or outbox.signals or outbox.steering:  # what is answered here makes more output
+            if outbox.steering:
+                hops, outbox.steering = outbox.steering, []
+                for steering, wanted in hops:
+                    self.plane.take(steering, wanted)
             for links, flood in outbox.floods:
                 self._flood(links, flood)
             outbox.floods.clear()

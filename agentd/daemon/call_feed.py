@@ -82,4 +82,5 @@ class CallFeed:
             event.crankbacks,
             event.routed,
             seconds(event.setup_time),
+            event.detail or None,
         )

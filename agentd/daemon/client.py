@@ -18,6 +18,7 @@ from agentd.daemon.identity import NotTrusted, certified_names, connection_troub
 from agentd.daemon.records import Record, from_message
 from agentd.daemon.transport import channel
 from agentd.model.calls import check_call_id
+from agentd.model.matches import parse_match
 from agentd.model.names import check_name
 from agentd.router.counters import Counters
 from agentd.wire import control_pb2 as pb
@@ -82,11 +83,12 @@ class Client:
         lease: float | None = None,
         call_id: str = "",
         attempt: int = 0,
+        match: str | None = None,
     ) -> records.Outcome:
         """A blocked call is an outcome, not an error. With no `holding` or `lease`, the call lasts until released.
 
         With a `call_id` it is safe to repeat, and gives the first outcome again. To place a new call under the id
-        of one that has just ended, raise `attempt`.
+        of one that has just ended, raise `attempt`. `match` names its packets, like udp:5001.
         """
         try:
             request = pb.SetupRequest(
@@ -99,6 +101,7 @@ class Client:
                 lease=lease,
                 id=call_id and check_call_id(call_id),
                 attempt=attempt,
+                match="" if match is None else str(parse_match(match)),
             )
         except (TypeError, ValueError) as error:
             raise InputError(f"cannot ask for this call: {error}") from None

@@ -48,12 +48,16 @@ class ControlService:
         if agent.stopping:
             await context.abort(StatusCode.UNAVAILABLE, "the agent is stopping")
         try:
-            terms = read_terms(request, agent.router.name, request.id or self._new_id())
+            terms = read_terms(request, agent.router.name, request.id or self._new_id(), agent.plane.ip)
         except ValueError as error:
             await context.abort(StatusCode.INVALID_ARGUMENT, str(error))
         earlier = orders.find(terms.call.id)
         if earlier is not None and (earlier.ended is None or terms.attempt <= earlier.terms.attempt):
             return await self._repeat(earlier, terms, context)
+        call = terms.call
+        if call.match and (holder := orders.matches.get((call.destination, call.match))):
+            why = f"{call.match} to {call.destination} is in use by the call {holder}; release it, or use another port"
+            await context.abort(StatusCode.ALREADY_EXISTS, why)
         order = orders.add(terms)
         if orders.waiting >= agent.limits.requests:
             agent.refuse("requests", "a new call")
@@ -61,7 +65,7 @@ class ControlService:
         else:
             agent.intake.submit(order)
         try:
-            return pb.Outcome(**as_dict(inspection.outcome(await orders.outcome(order))))
+            return pb.Outcome(**as_dict(inspection.outcome(agent, await orders.outcome(order))))
         except asyncio.CancelledError:
             # The client has gone. Unless it chose the id, it can neither ask again nor release the call.
             if not request.id:
@@ -135,7 +139,7 @@ class ControlService:
             await context.abort(StatusCode.ALREADY_EXISTS, f"a call with the id {terms.call.id} {why}")
         if earlier.outcome is None and agent.orders.waiting >= agent.limits.requests:
             await context.abort(StatusCode.RESOURCE_EXHAUSTED, agent.refuse("requests", "a repeated request"))
-        outcome = inspection.outcome(await agent.orders.outcome(earlier))
+        outcome = inspection.outcome(agent, await agent.orders.outcome(earlier))
         return pb.Outcome(**as_dict(replace(outcome, repeated=True, ended=earlier.ended is not None)))
 
     async def _no_such_call(self, call_id: str, verb: str, context: Context) -> NoReturn:

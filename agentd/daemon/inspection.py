@@ -40,6 +40,7 @@ def status(agent: "Agent") -> records.Status:
         agent.reload_error,
         [records.Group(*pair) for pair in zip(router.node.levels.groups, router.node.leaders, strict=False)],
         neighbors(agent),
+        list(agent.plane.warnings),
     )
 
 
@@ -70,6 +71,7 @@ def links(agent: "Agent") -> list[records.Link]:
             seconds(link.metrics[JITTER]),
             link.metrics[COST],
             sum(leg.downstream is link for leg in link.legs.values()),
+            agent.adjacencies[link].settings.interface,
         )
         for key, link in sorted(agent.router.links.items())
     ]
@@ -176,10 +178,14 @@ def call(
         bound_on(call.bounds, COST),
         _time(lease),
         _time(lease_left),
+        str(call.match) if call.match else None,
     )
 
 
-def outcome(event: CallEvent) -> records.Outcome:
+def outcome(agent: "Agent", event: CallEvent) -> records.Outcome:
+    detail = event.detail or None
+    if event.call.match and event.cause is None and not agent.plane.steers:
+        detail = f"{event.call.source} has no data plane, so no packets are steered; set `plugins.dataplane` to linux"
     delay, jitter, cost = event.spent[:HOPS] if event.spent else (None, None, None)
     return records.Outcome(
         event.call.id,
@@ -191,6 +197,7 @@ def outcome(event: CallEvent) -> records.Outcome:
         event.cause and event.cause.value,
         event.crankbacks,
         seconds(event.setup_time),
+        detail=detail,
     )
 
 

@@ -56,7 +56,7 @@ class _OnTheLoop(Collector):
             same = key in known and known[key][0] is held.advert
             sizes[key] = known[key] if same else (held.advert, advert_size(held))
         self._sizes = sizes
-        parts = (_calls, _links, partial(_flooding, sizes), _proportions, _plugins, _limits, _agent)
+        parts = (_calls, _links, _packets, partial(_flooding, sizes), _proportions, _plugins, _limits, _agent)
         return [metric for part in parts for metric in part(self._agent)]
 
 
@@ -126,6 +126,17 @@ def _links(agent: Agent) -> Iterator[Metric]:
     bad = {key: adjacency.bad_messages for key, adjacency in adjacencies.items()}
     yield _counter("bad_messages", "Messages from a neighbour that were dropped as invalid.", bad, *_LINK)
     yield _counter("streams_refused", "Streams that were refused as they opened.", agent.refused_streams)
+
+
+def _packets(agent: Agent) -> Iterator[Metric]:
+    sent: dict[tuple[str, ...], int] = {}
+    dropped: dict[tuple[str, ...], int] = {}
+    for key, carried in agent.plane.carried.items():
+        sent |= {(*key, "calls"): carried.call_bytes, (*key, "other"): carried.other_bytes}
+        dropped |= {(*key, "calls"): carried.call_drops, (*key, "other"): carried.other_drops}
+    yield _counter("link_sent_bytes", "What the data plane has sent by a link.", sent, *_LINK, "traffic")
+    yield _counter("link_dropped_packets", "What the data plane has dropped at a link.", dropped, *_LINK, "traffic")
+    yield _gauge("dataplane_warnings", "How many things the data plane cannot do.", len(agent.plane.warnings))
 
 
 def _flooding(measured: Sizes, agent: Agent) -> Iterator[Metric]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from agentd.model.calls import Call, CallEvent, Change, check_call_id
+from agentd.model.matches import Match, parse_match
 from agentd.model.names import Name, check_name
 from agentd.model.qos import bounds_of
 from agentd.model.units import MAX_BANDWIDTH, MAX_DURATION, microseconds, seconds
@@ -26,7 +27,7 @@ class Terms(NamedTuple):
     attempt: int
 
 
-def read_terms(request: pb.SetupRequest, source: Name, call_id: str) -> Terms:
+def read_terms(request: pb.SetupRequest, source: Name, call_id: str, ip: str = "") -> Terms:
     """Raises ValueError."""
     if not 0 < request.bandwidth <= MAX_BANDWIDTH:
         raise ValueError(f"the bandwidth must be from 1 to {MAX_BANDWIDTH} bit/s")
@@ -38,7 +39,10 @@ def read_terms(request: pb.SetupRequest, source: Name, call_id: str) -> Terms:
     max_cost = request.max_cost if request.HasField("max_cost") else None
     bounds = bounds_of(_duration(request, "max_delay"), _duration(request, "max_jitter"), max_cost)
     call_id, probe = check_call_id(call_id), holding == 0
-    call = Call(call_id, source, request.destination, request.bandwidth, bounds, request.counted, probe)
+    match = parse_match(request.match)._replace(source_ip=ip) if request.match else None
+    if match and probe:
+        raise ValueError("a probe carries no packets; leave out the match, or hold the call for longer than 0")
+    call = Call(call_id, source, request.destination, request.bandwidth, bounds, request.counted, probe, match)
     return Terms(call, holding, lease, request.attempt)
 
 
@@ -66,6 +70,8 @@ class Orders:
         self.open: dict[str, Order] = {}
         self._ended: OrderedDict[str, Order] = OrderedDict()
         self._waiters: dict[Order, set[asyncio.Future[CallEvent]]] = {}
+        self.matches: dict[tuple[Name, Match | None], str] = {}
+        """The ids of the open calls that have a match, by that and their destination."""
         self.waiting = 0
         """Requests that await an outcome, repeats too."""
 
@@ -80,6 +86,8 @@ class Orders:
     def add(self, terms: Terms) -> Order:
         self._ended.pop(terms.call.id, None)
         order = self.open[terms.call.id] = Order(terms, self._agent.now())
+        if terms.call.match:
+            self.matches[terms.call.destination, terms.call.match] = terms.call.id
         return order
 
     async def outcome(self, order: Order) -> CallEvent:
@@ -103,6 +111,8 @@ class Orders:
                     waiter.set_result(event)
         if event.change in _ENDINGS:
             order.ended = self._agent.now()
+            if event.call.match:
+                del self.matches[event.call.destination, event.call.match]
             self._ended[event.call.id] = self.open.pop(event.call.id)
             self._forget_old()
         return order

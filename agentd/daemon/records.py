@@ -27,6 +27,7 @@ class Outcome:
     setup_time: float
     repeated: bool = False
     ended: bool = False
+    detail: str | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Call:
     max_cost: int | None
     lease: float | None = None
     lease_left: float | None = None
+    match: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Event:
     crankbacks: int = 0
     routed: bool = False
     setup_time: float = 0.0
+    detail: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,7 @@ class Status:
     reload_error: str | None
     groups: list[Group]
     neighbors: list[Neighbor]
+    dataplane_warnings: list[str] = dataclasses.field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,7 @@ class Link:
     jitter: float
     cost: int
     calls: int
+    interface: str | None = None
 
 
 @dataclass(frozen=True)

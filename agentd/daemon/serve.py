@@ -26,6 +26,7 @@ from agentd.daemon.logs import log
 from agentd.daemon.peer_service import peer_handler
 from agentd.daemon.transport import add_port, server_options
 from agentd.daemon.web import serve_web
+from agentd.plugin.packets import DataplaneError
 from agentd.plugin.registry import PluginError
 from agentd.wire import control_pb2, control_pb2_grpc
 
@@ -60,6 +61,10 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
         await checks.set(service, health_pb2.HealthCheckResponse.SERVING)
     _listen(server, path, config)
     scrapes = _serve_metrics(agent, path, file.metrics) if file.metrics else None
+    try:
+        await agent.plane.start()  # once the ports are ours: an agent that is started twice must not sweep
+    except DataplaneError as error:
+        raise AgentdError(f"{path}: plugins.dataplane: {error}") from None
     agent.start()
     await server.start()
     plugins = ", ".join(f"{kind} {choice.name}" for kind, choice in config.choices.items())

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 from typing import NamedTuple
 
+from agentd.model.matches import Match
 from agentd.model.names import Name, quoted
 from agentd.model.qos import Bounds, Metrics
 
@@ -20,6 +21,8 @@ class Cause(StrEnum):
     TIMEOUT = "timeout"
     OVERLOAD = "overload"
     """A node was at one of its `limits`."""
+    DATAPLANE = "dataplane"
+    """A node could not install its packets' path."""
     LEASE = "lease"
     """Its lease ran out. Only its source knows this one."""
 
@@ -51,6 +54,8 @@ class Call(NamedTuple):
     """Part of a run's result, so every router tallies it apart from warm-up and other calls."""
     probe: bool = False
     """Admitted like any call, but reserves nothing."""
+    match: Match | None = None
+    """Its packets. With none, it only reserves."""
 
 
 class CallEvent(NamedTuple):
@@ -64,6 +69,8 @@ class CallEvent(NamedTuple):
     crankbacks: int = 0
     routed: bool = True
     setup_time: int = 0
+    detail: str = ""
+    """With the cause `dataplane`: where and why."""
 
 
 def check_call_id(text: str) -> str:

@@ -10,6 +10,8 @@ from agentd.model.feedback import Loads
 from agentd.model.names import Name
 from agentd.model.qos import Metrics
 
+LONGEST_DETAIL = 400
+
 
 class BadMessage(Exception):
     """The peer's mistake, not ours. It is raised before the message has changed anything."""
@@ -56,6 +58,8 @@ class Connect(NamedTuple):
     spent: Metrics
     crankbacks: int
     loads: Loads = ()
+    destination_ip: str = ""
+    """Only for a call with a match."""
 
 
 class Block(NamedTuple):
@@ -72,6 +76,8 @@ class Block(NamedTuple):
     predicted: bool = False
     """Whether this block is a guess."""
     doubted: bool = False
+    detail: str = ""
+    """With the cause `dataplane`: where and why."""
 
 
 class Release(NamedTuple):
@@ -82,3 +88,8 @@ class Release(NamedTuple):
 
 Signal = Setup | Connect | Release
 Message = Flood | Leader | Resend | Signal
+
+
+def plain_detail(text: str) -> str:
+    """Short, and safe to show on a terminal."""
+    return "".join(char if char.isprintable() else " " for char in text[:LONGEST_DETAIL])

@@ -12,6 +12,7 @@ from agentd.plugin.kinds import (
     Admission,
     Aggregation,
     Crankback,
+    Dataplane,
     Estimate,
     Feedback,
     Offer,
@@ -24,6 +25,7 @@ from agentd.plugin.kinds import (
 )
 from agentd.plugin.mesh import MeshAggregation, bypasses
 from agentd.plugin.options import Bandwidth, Duration, mistake
+from agentd.plugin.packets import Carried, DataplaneError, Hop, Tunnel, Wire, WireKey, Wiring
 from agentd.plugin.routes import within_bounds
 
 __all__ = [
@@ -37,13 +39,17 @@ __all__ = [
     "Bandwidth",
     "Bounds",
     "Bypass",
+    "Carried",
     "Crankback",
+    "Dataplane",
+    "DataplaneError",
     "Duration",
     "Edge",
     "EdgeId",
     "EdgeKind",
     "Estimate",
     "Feedback",
+    "Hop",
     "Interior",
     "Load",
     "Mesh",
@@ -62,9 +68,13 @@ __all__ = [
     "StretchRule",
     "Table",
     "Trigger",
+    "Tunnel",
     "Variants",
     "Vertex",
     "View",
+    "Wire",
+    "WireKey",
+    "Wiring",
     "arrivals",
     "bypasses",
     "hookimpl",

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import pluggy
 
-from agentd.plugin.kinds import Admission, Aggregation, Crankback, Path, Proportioning, Trigger
+from agentd.plugin.kinds import Admission, Aggregation, Crankback, Dataplane, Path, Proportioning, Trigger
 
 PROJECT = "agentd"
 
@@ -43,3 +43,8 @@ def agentd_crankback() -> Mapping[str, type[Crankback] | str] | None:
 @_hookspec
 def agentd_admission() -> Mapping[str, type[Admission] | str] | None:
     """Offers admission policies."""
+
+
+@_hookspec
+def agentd_dataplane() -> Mapping[str, type[Dataplane] | str] | None:
+    """Offers data planes."""

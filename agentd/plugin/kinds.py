@@ -15,6 +15,7 @@ from agentd.model.names import Name
 from agentd.model.qos import Bounds, Metrics
 from agentd.model.view import Route, View
 from agentd.plugin.options import Duration, Settings
+from agentd.plugin.packets import Carried, Hop, WireKey, Wiring
 
 
 class Plugin:
@@ -227,9 +228,45 @@ class Aggregation(Plugin, ABC):
         raise ValueError("this scheme writes no data")
 
 
-KINDS: Mapping[str, type[Plugin]] = {
+class Dataplane(Plugin, ABC):
+    """Makes the packets of a call with a match follow its reservation. The simulator ignores it.
+
+    An agent calls its methods one at a time, on a thread of their own, so they may block. Building it must change
+    nothing, since that is also done where a lab is only checked.
+    """
+
+    kind = "dataplane"
+    steers: ClassVar[bool] = True
+    """False: none of its methods is called."""
+
+    def reset(self) -> None:
+        """Clears all that it, or an earlier life of it, has set up: first at the start, and last at the end."""
+
+    def configure(self, wiring: Wiring) -> Sequence[str]:
+        """Sets up or mends the node and its links: at the start, after a reload, and once a second.
+
+        It returns what it must do without. DataplaneError stops an agent that is starting, and is a warning later.
+        """
+        return ()
+
+    @abstractmethod
+    def install(self, hop: Hop) -> None:
+        """If it raises, `remove` follows and the call ends. No other hop with the same match and ends is installed."""
+
+    @abstractmethod
+    def remove(self, hop: Hop) -> None:
+        """Of whatever part of the hop is there. If it raises, it is tried again each second."""
+
+    def carried(self) -> Mapping[WireKey, Carried]:
+        """For the metrics, once a second."""
+        return {}
+
+
+ROUTING_KINDS: Mapping[str, type[Plugin]] = {
     interface.kind: interface for interface in (Aggregation, Trigger, Path, Proportioning, Crankback, Admission)
 }
+"""Those that the Router asks, and that can be swapped while it runs."""
+KINDS: Mapping[str, type[Plugin]] = {**ROUTING_KINDS, Dataplane.kind: Dataplane}
 DEFAULTS: Mapping[str, str] = {
     "aggregation": "full_mesh",
     "trigger": "threshold",
@@ -237,4 +274,5 @@ DEFAULTS: Mapping[str, str] = {
     "proportioning": "none",
     "crankback": "none",
     "admission": "capacity",
+    "dataplane": "none",
 }

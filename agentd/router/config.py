@@ -42,3 +42,5 @@ class RouterConfig(NamedTuple):
     settle: int = 200 * MILLISECOND
     summary_interval: int = SECOND
     limits: Limits = Limits()
+    ip: str = ""
+    """Where the packets of calls to this node are sent."""

@@ -7,9 +7,10 @@ from agentd.model.calls import Call
 from agentd.model.dtl import Stack
 from agentd.model.edges import EdgeId
 from agentd.model.feedback import Loads
-from agentd.model.messages import Block
+from agentd.model.messages import Block, Connect
 from agentd.model.names import Name
 from agentd.model.qos import Metrics
+from agentd.plugin.packets import Hop
 from agentd.router.links import Link
 
 if TYPE_CHECKING:
@@ -61,3 +62,15 @@ class Leg:
     """The step that `downstream` serves, as its chooser named it."""
     path: tuple[Name, ...] | None = None
     """Set once the call is established."""
+    steering: "Steering | None" = None
+    """For a call with a match, from its CONNECT until it leaves this path."""
+
+
+@dataclass(slots=True, eq=False)
+class Steering:
+    """A hop that the driver is to install. A leg that is routed again gets a new one."""
+
+    leg: Leg
+    hop: Hop
+    connect: Connect
+    """Held back until the hop is installed."""

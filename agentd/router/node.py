@@ -7,6 +7,7 @@ from agentd.model.messages import Flood, Leader, Resend, Signal
 from agentd.model.names import Name
 from agentd.plugin.host import Host
 from agentd.router.config import LinkKey, RouterConfig
+from agentd.router.legs import Steering
 from agentd.router.levels import Levels
 from agentd.router.links import Link
 from agentd.router.statistics import Statistics
@@ -20,6 +21,8 @@ class Outbox:
         self.floods: list[tuple[list[Link], Flood | Leader]] = []
         self.signals: list[tuple[Link, Signal | Resend, bool]] = []
         """Never to be merged or dropped. With whether the call is counted, which a CONNECT or RELEASE does not say."""
+        self.steering: list[tuple[Steering, bool]] = []
+        """For calls with a match: hops to install (True), which `Router.installed` answers, and to remove."""
         self.events: list[CallEvent] = []
         self.warnings: list[tuple[str, str]] = []
         """Each with a word for its subject, by which a driver can limit their rate."""

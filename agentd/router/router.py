@@ -14,7 +14,7 @@ from agentd.router.config import Limits, LinkConfig, RouterConfig
 from agentd.router.crossings import Decoded
 from agentd.router.database import Database
 from agentd.router.election import Election
-from agentd.router.legs import Leg
+from agentd.router.legs import Leg, Steering
 from agentd.router.links import Link
 from agentd.router.node import Node
 from agentd.router.reservations import Reservations
@@ -109,6 +109,10 @@ class Router:
     def place(self, now: int, call: Call, holding: int | None = None, lease: int | None = None) -> None:
         """Starts a call here. It ends `holding` from now, when released, or `lease` after its last renewal."""
         self._source.place(now, call, holding, lease)
+
+    def installed(self, now: int, steering: Steering, failure: str | None = None) -> None:
+        """Answers an entry of `outbox.steering`. A failure ends the call, even one that comes after a success."""
+        self._signalling.installed(now, steering, failure)
 
     def renew(self, now: int, call_id: str) -> None:
         """Starts a call's lease afresh. Raises KeyError if there is no such call, and ValueError if it has no lease."""

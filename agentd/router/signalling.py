@@ -6,10 +6,11 @@ from agentd.model.feedback import Loads
 from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
 from agentd.model.qos import add
 from agentd.model.units import seconds
+from agentd.plugin.packets import Hop
 from agentd.router.chooser import Chooser
 from agentd.router.entry import Entry
 from agentd.router.feedback import gathered, is_wanted
-from agentd.router.legs import Leg
+from agentd.router.legs import Leg, Steering
 from agentd.router.links import Link
 from agentd.router.look_ahead import foreseen_block
 from agentd.router.node import Node
@@ -40,6 +41,9 @@ class Signalling:
             self._turn_back(now, leg, refusal, fresh=True)
             return
         if call.destination == node.name:
+            if call.match is not None:
+                self._steer(leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks, (), node.config.ip))
+                return
             leg.path = visited
             self._send(link, leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks))
             return
@@ -58,15 +62,53 @@ class Signalling:
         leg = link.legs.get(connect.reference)
         if leg is None:  # it crossed our RELEASE on the wire
             return
-        if link.is_neighbors(connect.reference) or leg.path is not None:
+        if link.is_neighbors(connect.reference) or leg.path is not None or leg.steering is not None:
             raise BadMessage("a CONNECT answers no SETUP of ours")
         if connect.path[: len(leg.visited)] != leg.visited or connect.path[-1] != leg.call.destination:
             raise BadMessage("a CONNECT's path is not that of its call")
-        loads = gathered(now, self._node, leg, link, connect.loads)
+        if leg.call.match is None:
+            self._connect(now, leg, connect)
+        else:
+            self._steer(leg, connect)
+
+    def installed(self, now: int, steering: Steering, failure: str | None) -> None:
+        leg = steering.leg
+        if leg.steering is not steering:  # the call has left this path since
+            return
+        if failure is None:
+            if leg.path is None:
+                self._connect(now, leg, steering.connect)
+        elif leg.downstream is not None:
+            block = Block(Cause.DATAPLANE, leg.downstream.id, detail=failure)
+            self._remember(now, FailureKind.REFUSED, leg, block)
+            self._send(leg.downstream, leg, Release(leg.downstream_reference))
+            self._come_back(now, leg, block, fresh=False)
+        elif leg.upstream is not None:
+            block = Block(Cause.DATAPLANE, leg.upstream.id.reversed(), detail=failure)
+            self._remember(now, FailureKind.REFUSED, leg, block)
+            self._unsteer(leg)
+            self._turn_back(now, leg, block, fresh=False)
+
+    def _steer(self, leg: Leg, connect: Connect) -> None:
+        call = leg.call
+        assert call.match is not None
+        protocol, port, source_ip = call.match
+        ends = call.source, call.destination, source_ip, connect.destination_ip
+        upstream, downstream = (link.key if link else None for link in (leg.upstream, leg.downstream))
+        leg.steering = Steering(leg, Hop(*ends, protocol, port, call.bandwidth, upstream, downstream), connect)
+        self._node.outbox.steering.append((leg.steering, True))
+
+    def _unsteer(self, leg: Leg) -> None:
+        assert leg.steering is not None
+        self._node.outbox.steering.append((leg.steering, False))
+        leg.steering = None
+
+    def _connect(self, now: int, leg: Leg, connect: Connect) -> None:
+        loads = gathered(now, self._node, leg, leg.downstream, connect.loads)
         leg.path, leg.crankbacks, leg.chooser, leg.beyond = connect.path, connect.crankbacks, None, ()
         if leg.upstream is not None:
             self.pending.discard(leg)
-            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:-1], loads))
+            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:4], loads, connect.destination_ip))
         elif leg.origin is not None:
             leg.origin.connected(now, leg, connect.spent)
 
@@ -98,6 +140,8 @@ class Signalling:
 
     def release(self, now: int, leg: Leg) -> None:
         """Ends a leg and all that lies downstream of it."""
+        if leg.steering is not None:
+            self._unsteer(leg)
         if leg.upstream is not None:
             del leg.upstream.legs[leg.upstream_reference]
             self.pending.discard(leg)
@@ -189,13 +233,15 @@ class Signalling:
 
     def _come_back(self, now: int, leg: Leg, block: Block, fresh: bool, beyond: Loads = ()) -> None:
         link = leg.downstream
+        if leg.steering is not None:
+            self._unsteer(leg)
         self._reservations.free(now, leg)
         leg.loads = gathered(now, self._node, leg, link if leg.path is None else None, beyond)
         if leg.path is None:
             tally = self._node.statistics.tallies[leg.call.counted]
             tally.wasted_hops += 1
             tally.wasted_bits += 0 if leg.call.probe else leg.call.bandwidth * seconds(now - leg.reserved_at)
-        chooser = leg.chooser
+        chooser = None if block.cause is Cause.DATAPLANE else leg.chooser  # a fault to mend, not to route around
         if chooser is not None and chooser.chose(block.edge) is not None:
             kind = FailureKind.REFUSED if fresh else _crankback_kind(block)
             advertised = chooser.advertised(block.edge)

@@ -135,7 +135,9 @@ class OwnCall:
     def failed(self, now: int, leg: Leg, block: Block | None) -> None:
         self._leg = None
         node = self._source.node
-        if self.state is not CallState.ESTABLISHED and leg.doubted and leg.predict:
+        if block is not None and block.cause is Cause.DATAPLANE:
+            self._refuse(now, leg, block.cause, block.edge, detail=block.detail)
+        elif self.state is not CallState.ESTABLISHED and leg.doubted and leg.predict:
             # A prediction is a guess, and no call is refused on one.
             chooser = Chooser(node, self._source.views, self.call, predict=False)
             self._start(now, chooser, leg.crankbacks, predict=False)
@@ -171,6 +173,7 @@ class OwnCall:
         cause: Cause,
         edge: EdgeId | None = None,
         advertised: int | None = None,
+        detail: str = "",
     ) -> None:
         first = self.state is CallState.SETUP
         kind, change = (FailureKind.BLOCKED, Change.BLOCKED) if first else (FailureKind.DROPPED, Change.DROPPED)
@@ -179,7 +182,8 @@ class OwnCall:
         routed = bool(self._first.route)
         if routed:
             self._first_route_fared(now, self._first.route[0].id)
-        self._finish(now, CallEvent(change, self.call, None, None, cause, crankbacks, routed, now - self._started))
+        took = now - self._started
+        self._finish(now, CallEvent(change, self.call, None, None, cause, crankbacks, routed, took, detail))
 
     def _wait_until(self, deadline: int) -> None:
         self._timer.set(deadline if self.state is CallState.SETUP else min(deadline, self._ends))

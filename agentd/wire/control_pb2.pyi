@@ -49,6 +49,7 @@ class SetupRequest(_message.Message):
     COUNTED_FIELD_NUMBER: _builtins.int
     LEASE_FIELD_NUMBER: _builtins.int
     ATTEMPT_FIELD_NUMBER: _builtins.int
+    MATCH_FIELD_NUMBER: _builtins.int
     destination: _builtins.str
     bandwidth: _builtins.int
     max_delay: _builtins.float
@@ -66,6 +67,10 @@ class SetupRequest(_message.Message):
     """The agent releases the call if it is not renewed for this long."""
     attempt: _builtins.int
     """To use the id of a call that has ended for a new one, give a higher number than it had."""
+    match: _builtins.str
+    """Its packets, like udp:5001 or tcp:5001: those from this node to that port of the destination.
+    Empty: it only reserves.
+    """
     def __init__(
         self,
         *,
@@ -79,10 +84,11 @@ class SetupRequest(_message.Message):
         counted: _builtins.bool = ...,
         lease: _builtins.float | None = ...,
         attempt: _builtins.int = ...,
+        match: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_lease", b"_lease", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "holding", b"holding", "lease", b"lease", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_lease", b"_lease", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "attempt", b"attempt", "bandwidth", b"bandwidth", "counted", b"counted", "destination", b"destination", "holding", b"holding", "id", b"id", "lease", b"lease", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_holding", b"_holding", "_lease", b"_lease", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "attempt", b"attempt", "bandwidth", b"bandwidth", "counted", b"counted", "destination", b"destination", "holding", b"holding", "id", b"id", "lease", b"lease", "match", b"match", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__holding: _TypeAlias = _typing.Literal["holding"]  # noqa: Y015
     _WhichOneofArgType__holding: _TypeAlias = _typing.Literal["_holding", b"_holding"]  # noqa: Y015
@@ -122,6 +128,7 @@ class Outcome(_message.Message):
     SETUP_TIME_FIELD_NUMBER: _builtins.int
     REPEATED_FIELD_NUMBER: _builtins.int
     ENDED_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     established: _builtins.bool
     delay: _builtins.float
@@ -129,7 +136,7 @@ class Outcome(_message.Message):
     jitter: _builtins.float
     cost: _builtins.int
     cause: _builtins.str
-    """no_route, unreachable, bandwidth, admission, bound, link_down, timeout, overload or lease.
+    """no_route, unreachable, bandwidth, admission, bound, link_down, timeout, overload, dataplane or lease.
     More may be added.
     """
     crankbacks: _builtins.int
@@ -137,6 +144,8 @@ class Outcome(_message.Message):
     repeated: _builtins.bool
     """Whether this answers a repeat of an earlier request, and if so, whether its call is gone by now."""
     ended: _builtins.bool
+    detail: _builtins.str
+    """For people: why a data plane failed, or that there is none to steer the match."""
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Every node, both ends included; empty if blocked."""
@@ -155,10 +164,11 @@ class Outcome(_message.Message):
         setup_time: _builtins.float = ...,
         repeated: _builtins.bool = ...,
         ended: _builtins.bool = ...,
+        detail: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "delay", b"delay", "jitter", b"jitter"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_detail", b"_detail", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "delay", b"delay", "detail", b"detail", "jitter", b"jitter"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "crankbacks", b"crankbacks", "delay", b"delay", "ended", b"ended", "established", b"established", "id", b"id", "jitter", b"jitter", "path", b"path", "repeated", b"repeated", "setup_time", b"setup_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_cost", b"_cost", "_delay", b"_delay", "_detail", b"_detail", "_jitter", b"_jitter", "cause", b"cause", "cost", b"cost", "crankbacks", b"crankbacks", "delay", b"delay", "detail", b"detail", "ended", b"ended", "established", b"established", "id", b"id", "jitter", b"jitter", "path", b"path", "repeated", b"repeated", "setup_time", b"setup_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
     _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
@@ -166,6 +176,8 @@ class Outcome(_message.Message):
     _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
     _WhichOneofReturnType__delay: _TypeAlias = _typing.Literal["delay"]  # noqa: Y015
     _WhichOneofArgType__delay: _TypeAlias = _typing.Literal["_delay", b"_delay"]  # noqa: Y015
+    _WhichOneofReturnType__detail: _TypeAlias = _typing.Literal["detail"]  # noqa: Y015
+    _WhichOneofArgType__detail: _TypeAlias = _typing.Literal["_detail", b"_detail"]  # noqa: Y015
     _WhichOneofReturnType__jitter: _TypeAlias = _typing.Literal["jitter"]  # noqa: Y015
     _WhichOneofArgType__jitter: _TypeAlias = _typing.Literal["_jitter", b"_jitter"]  # noqa: Y015
     @_typing.overload
@@ -174,6 +186,8 @@ class Outcome(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__delay) -> _WhichOneofReturnType__delay | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detail) -> _WhichOneofReturnType__detail | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__jitter) -> _WhichOneofReturnType__jitter | None: ...
 
@@ -264,6 +278,7 @@ class Event(_message.Message):
     CRANKBACKS_FIELD_NUMBER: _builtins.int
     ROUTED_FIELD_NUMBER: _builtins.int
     SETUP_TIME_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
     """snapshot, synced, established, blocked, rerouting, rerouted, dropped or released.
     A call is gone after blocked, dropped and released.
@@ -278,6 +293,8 @@ class Event(_message.Message):
     routed: _builtins.bool
     """Whether the source found a route to try."""
     setup_time: _builtins.float
+    detail: _builtins.str
+    """Why a data plane failed."""
     @_builtins.property
     def call(self) -> Global___Call:
         """Absent in "synced"."""
@@ -293,14 +310,20 @@ class Event(_message.Message):
         crankbacks: _builtins.int = ...,
         routed: _builtins.bool = ...,
         setup_time: _builtins.float = ...,
+        detail: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "call", b"call", "cause", b"cause"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_detail", b"_detail", "call", b"call", "cause", b"cause", "detail", b"detail"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "boot", b"boot", "call", b"call", "cause", b"cause", "crankbacks", b"crankbacks", "kind", b"kind", "routed", b"routed", "sequence", b"sequence", "setup_time", b"setup_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cause", b"_cause", "_detail", b"_detail", "boot", b"boot", "call", b"call", "cause", b"cause", "crankbacks", b"crankbacks", "detail", b"detail", "kind", b"kind", "routed", b"routed", "sequence", b"sequence", "setup_time", b"setup_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cause: _TypeAlias = _typing.Literal["cause"]  # noqa: Y015
     _WhichOneofArgType__cause: _TypeAlias = _typing.Literal["_cause", b"_cause"]  # noqa: Y015
+    _WhichOneofReturnType__detail: _TypeAlias = _typing.Literal["detail"]  # noqa: Y015
+    _WhichOneofArgType__detail: _TypeAlias = _typing.Literal["_detail", b"_detail"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__cause) -> _WhichOneofReturnType__cause | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detail) -> _WhichOneofReturnType__detail | None: ...
 
 Global___Event: _TypeAlias = Event  # noqa: Y015
 
@@ -320,6 +343,7 @@ class Call(_message.Message):
     MAX_COST_FIELD_NUMBER: _builtins.int
     LEASE_FIELD_NUMBER: _builtins.int
     LEASE_LEFT_FIELD_NUMBER: _builtins.int
+    MATCH_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique at the source, and kept when the call is rerouted."""
     state: _builtins.str
@@ -335,6 +359,7 @@ class Call(_message.Message):
     lease: _builtins.float
     """Known at the source only: the length of its lease, and what is left of that."""
     lease_left: _builtins.float
+    match: _builtins.str
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Empty unless established."""
@@ -354,10 +379,11 @@ class Call(_message.Message):
         max_cost: _builtins.int | None = ...,
         lease: _builtins.float | None = ...,
         lease_left: _builtins.float | None = ...,
+        match: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "delay", b"delay", "lease", b"lease", "lease_left", b"lease_left", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "state", b"state"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_match", b"_match", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "delay", b"delay", "lease", b"lease", "lease_left", b"lease_left", "match", b"match", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "state", b"state"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "bandwidth", b"bandwidth", "delay", b"delay", "destination", b"destination", "id", b"id", "lease", b"lease", "lease_left", b"lease_left", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "path", b"path", "source", b"source", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_delay", b"_delay", "_lease", b"_lease", "_lease_left", b"_lease_left", "_match", b"_match", "_max_cost", b"_max_cost", "_max_delay", b"_max_delay", "_max_jitter", b"_max_jitter", "_state", b"_state", "bandwidth", b"bandwidth", "delay", b"delay", "destination", b"destination", "id", b"id", "lease", b"lease", "lease_left", b"lease_left", "match", b"match", "max_cost", b"max_cost", "max_delay", b"max_delay", "max_jitter", b"max_jitter", "path", b"path", "source", b"source", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__delay: _TypeAlias = _typing.Literal["delay"]  # noqa: Y015
     _WhichOneofArgType__delay: _TypeAlias = _typing.Literal["_delay", b"_delay"]  # noqa: Y015
@@ -365,6 +391,8 @@ class Call(_message.Message):
     _WhichOneofArgType__lease: _TypeAlias = _typing.Literal["_lease", b"_lease"]  # noqa: Y015
     _WhichOneofReturnType__lease_left: _TypeAlias = _typing.Literal["lease_left"]  # noqa: Y015
     _WhichOneofArgType__lease_left: _TypeAlias = _typing.Literal["_lease_left", b"_lease_left"]  # noqa: Y015
+    _WhichOneofReturnType__match: _TypeAlias = _typing.Literal["match"]  # noqa: Y015
+    _WhichOneofArgType__match: _TypeAlias = _typing.Literal["_match", b"_match"]  # noqa: Y015
     _WhichOneofReturnType__max_cost: _TypeAlias = _typing.Literal["max_cost"]  # noqa: Y015
     _WhichOneofArgType__max_cost: _TypeAlias = _typing.Literal["_max_cost", b"_max_cost"]  # noqa: Y015
     _WhichOneofReturnType__max_delay: _TypeAlias = _typing.Literal["max_delay"]  # noqa: Y015
@@ -379,6 +407,8 @@ class Call(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lease) -> _WhichOneofReturnType__lease | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lease_left) -> _WhichOneofReturnType__lease_left | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__match) -> _WhichOneofReturnType__match | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cost) -> _WhichOneofReturnType__max_cost | None: ...
     @_typing.overload
@@ -403,6 +433,7 @@ class Status(_message.Message):
     RELOAD_ERROR_FIELD_NUMBER: _builtins.int
     GROUPS_FIELD_NUMBER: _builtins.int
     NEIGHBORS_FIELD_NUMBER: _builtins.int
+    DATAPLANE_WARNINGS_FIELD_NUMBER: _builtins.int
     node: _builtins.str
     boot: _builtins.int
     version: _builtins.str
@@ -418,6 +449,10 @@ class Status(_message.Message):
 
     @_builtins.property
     def neighbors(self) -> _containers.RepeatedCompositeFieldContainer[Global___Neighbor]: ...
+    @_builtins.property
+    def dataplane_warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the data plane cannot do at present."""
+
     def __init__(
         self,
         *,
@@ -430,10 +465,11 @@ class Status(_message.Message):
         reload_error: _builtins.str | None = ...,
         groups: _abc.Iterable[Global___Group] | None = ...,
         neighbors: _abc.Iterable[Global___Neighbor] | None = ...,
+        dataplane_warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_reload_error", b"_reload_error", "reload_error", b"reload_error"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reload_error", b"_reload_error", "boot", b"boot", "groups", b"groups", "neighbors", b"neighbors", "node", b"node", "pending", b"pending", "reload_error", b"reload_error", "reloads", b"reloads", "topology_changes", b"topology_changes", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_reload_error", b"_reload_error", "boot", b"boot", "dataplane_warnings", b"dataplane_warnings", "groups", b"groups", "neighbors", b"neighbors", "node", b"node", "pending", b"pending", "reload_error", b"reload_error", "reloads", b"reloads", "topology_changes", b"topology_changes", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__reload_error: _TypeAlias = _typing.Literal["reload_error"]  # noqa: Y015
     _WhichOneofArgType__reload_error: _TypeAlias = _typing.Literal["_reload_error", b"_reload_error"]  # noqa: Y015
@@ -528,6 +564,7 @@ class Link(_message.Message):
     JITTER_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     CALLS_FIELD_NUMBER: _builtins.int
+    INTERFACE_FIELD_NUMBER: _builtins.int
     neighbor: _builtins.str
     id: _builtins.str
     up: _builtins.bool
@@ -538,6 +575,8 @@ class Link(_message.Message):
     jitter: _builtins.float
     cost: _builtins.int
     calls: _builtins.int
+    interface: _builtins.str
+    """By which its packets leave."""
     def __init__(
         self,
         *,
@@ -551,14 +590,20 @@ class Link(_message.Message):
         jitter: _builtins.float = ...,
         cost: _builtins.int = ...,
         calls: _builtins.int = ...,
+        interface: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_advertised", b"_advertised", "advertised", b"advertised"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_advertised", b"_advertised", "_interface", b"_interface", "advertised", b"advertised", "interface", b"interface"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_advertised", b"_advertised", "advertised", b"advertised", "calls", b"calls", "capacity", b"capacity", "cost", b"cost", "delay", b"delay", "id", b"id", "jitter", b"jitter", "neighbor", b"neighbor", "reserved", b"reserved", "up", b"up"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_advertised", b"_advertised", "_interface", b"_interface", "advertised", b"advertised", "calls", b"calls", "capacity", b"capacity", "cost", b"cost", "delay", b"delay", "id", b"id", "interface", b"interface", "jitter", b"jitter", "neighbor", b"neighbor", "reserved", b"reserved", "up", b"up"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__advertised: _TypeAlias = _typing.Literal["advertised"]  # noqa: Y015
     _WhichOneofArgType__advertised: _TypeAlias = _typing.Literal["_advertised", b"_advertised"]  # noqa: Y015
+    _WhichOneofReturnType__interface: _TypeAlias = _typing.Literal["interface"]  # noqa: Y015
+    _WhichOneofArgType__interface: _TypeAlias = _typing.Literal["_interface", b"_interface"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__advertised) -> _WhichOneofReturnType__advertised | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__interface) -> _WhichOneofReturnType__interface | None: ...
 
 Global___Link: _TypeAlias = Link  # noqa: Y015
 

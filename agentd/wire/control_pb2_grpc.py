@@ -108,7 +108,7 @@ class ControlServicer:
         """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
         an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
         lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
-        ALREADY_EXISTS: in that time, its id came with a different request.
+        ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -37,7 +37,7 @@ class ControlStub:
     """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
     an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
     lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
-    ALREADY_EXISTS: in that time, its id came with a different request.
+    ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
     """
     Release: _grpc.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]
     """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
@@ -70,7 +70,7 @@ class ControlAsyncStub(ControlStub):
     """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
     an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
     lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
-    ALREADY_EXISTS: in that time, its id came with a different request.
+    ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
     """
     Release: _aio.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]  # type: ignore[assignment]
     """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
@@ -106,7 +106,7 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         """Places a call from this agent, and answers with its first outcome. A blocked call is a reply, not
         an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
         lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
-        ALREADY_EXISTS: in that time, its id came with a different request.
+        ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
         """
 
     @_abc_1.abstractmethod

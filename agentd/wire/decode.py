@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from ipaddress import IPv4Address
 
 from google.protobuf.message import DecodeError
 
@@ -11,7 +12,19 @@ from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
 from agentd.model.feedback import Load
 from agentd.model.interior import Bypass, Interior, Spoke
-from agentd.model.messages import BadMessage, Block, Connect, Flood, Leader, Message, Release, Resend, Setup
+from agentd.model.matches import Match, parse_match
+from agentd.model.messages import (
+    BadMessage,
+    Block,
+    Connect,
+    Flood,
+    Leader,
+    Message,
+    Release,
+    Resend,
+    Setup,
+    plain_detail,
+)
 from agentd.model.names import DEFAULT_LINK_ID, Name, beneath, check_link_id, check_name
 from agentd.model.qos import HOPS, UNLIMITED, ZERO, Bounds, Metrics, Qos, StretchRule, bounds_of
 from agentd.model.units import MAX_DURATION
@@ -49,6 +62,7 @@ def decode(message: pb.Message) -> Message:
                     _metrics(connect.spent),
                     _amount(connect.crankbacks),
                     tuple(map(_load, connect.loads)),
+                    connect.destination_ip and _ip(connect.destination_ip),
                 )
             case "release":
                 release = message.release
@@ -102,6 +116,7 @@ def _setup(setup: pb.Setup) -> Setup:
         bounds,
         given.counted,
         given.probe,
+        _match(given.match) if given.HasField("match") else None,
     )
     stack = tuple(map(_dtl, setup.stack))
     spent, extra_hops = _metrics(setup.spent), _amount(setup.extra_hops)
@@ -113,6 +128,17 @@ def _setup(setup: pb.Setup) -> Setup:
     return Setup(
         setup.reference, call, stack, visited, spent, extra_hops, *progress, setup.feedback, _amount(setup.price)
     )
+
+
+def _match(match: pb.Match) -> Match:
+    return parse_match(f"{match.protocol}:{match.port}")._replace(source_ip=match.source_ip and _ip(match.source_ip))
+
+
+def _ip(text: str) -> str:
+    try:
+        return str(IPv4Address(text))
+    except ValueError:
+        raise ValueError("an address is not IPv4") from None
 
 
 def _load(load: pb.Load) -> Load:
@@ -154,7 +180,9 @@ def _block(block: pb.Block) -> Block:
     _require(block.cause in _CAUSES, "its cause is unknown")
     needs = tuple(map(_step, block.needs))
     progress = block.retries_left, _amount(block.crankbacks), block.predicted, block.doubted
-    return Block(_CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, *progress)
+    return Block(
+        _CAUSES[block.cause], _edge_id(block.step), block.leave_out, needs, *progress, plain_detail(block.detail)
+    )
 
 
 def _flood(flood: pb.Flood) -> Flood:

@@ -32,6 +32,8 @@ def encode(message: Message) -> bytes:
             connect.path.extend(message.path)
             connect.spent.extend(message.spent)
             _loads(connect, message.loads)
+            if message.destination_ip:
+                connect.destination_ip = message.destination_ip
         case Release():
             out.release.reference = message.reference
             if message.block is not None:
@@ -52,7 +54,9 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
     out.visited.extend(setup.visited)
     out.spent.extend(setup.spent)
     call = out.call
-    call.id, _, call.destination, call.bandwidth, bounds, call.counted, call.probe = setup.call
+    call.id, _, call.destination, call.bandwidth, bounds, call.counted, call.probe, match = setup.call
+    if match is not None:
+        call.match.protocol, call.match.port, call.match.source_ip = match
     if bounds:
         _bounds(call.bounds, bounds)
     if setup.doubted or not setup.predict:
@@ -94,7 +98,7 @@ def _step(out: pb.Step, step: Step) -> None:
 def _block(out: pb.Block, block: Block) -> None:
     out.cause, out.leave_out = CAUSES[block.cause], block.leave_out
     out.retries_left, out.crankbacks = block.retries_left, block.crankbacks
-    out.predicted, out.doubted = block.predicted, block.doubted
+    out.predicted, out.doubted, out.detail = block.predicted, block.doubted, block.detail
     _step(out.step, Step(block.edge, ()))
     for step in block.needs:
         _step(out.needs.add(), step)

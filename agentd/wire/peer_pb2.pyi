@@ -546,6 +546,7 @@ class Call(_message.Message):
     BOUNDS_FIELD_NUMBER: _builtins.int
     COUNTED_FIELD_NUMBER: _builtins.int
     PROBE_FIELD_NUMBER: _builtins.int
+    MATCH_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     destination: _builtins.str
     bandwidth: _builtins.int
@@ -555,6 +556,10 @@ class Call(_message.Message):
     """Admitted like any call, but reserves nothing."""
     @_builtins.property
     def bounds(self) -> Global___Bounds: ...
+    @_builtins.property
+    def match(self) -> Global___Match:
+        """Absent if the call only reserves."""
+
     def __init__(
         self,
         *,
@@ -564,14 +569,44 @@ class Call(_message.Message):
         bounds: Global___Bounds | None = ...,
         counted: _builtins.bool = ...,
         probe: _builtins.bool = ...,
+        match: Global___Match | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["bounds", b"bounds"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["bounds", b"bounds", "match", b"match"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bandwidth", b"bandwidth", "bounds", b"bounds", "counted", b"counted", "destination", b"destination", "id", b"id", "probe", b"probe"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bandwidth", b"bandwidth", "bounds", b"bounds", "counted", b"counted", "destination", b"destination", "id", b"id", "match", b"match", "probe", b"probe"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Call: _TypeAlias = Call  # noqa: Y015
+
+@_typing.final
+class Match(_message.Message):
+    """The packets from the call's source to one port of its destination."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROTOCOL_FIELD_NUMBER: _builtins.int
+    PORT_FIELD_NUMBER: _builtins.int
+    SOURCE_IP_FIELD_NUMBER: _builtins.int
+    protocol: _builtins.str
+    """tcp or udp."""
+    port: _builtins.int
+    source_ip: _builtins.str
+    """IPv4. Empty if the source has no data plane."""
+    def __init__(
+        self,
+        *,
+        protocol: _builtins.str = ...,
+        port: _builtins.int = ...,
+        source_ip: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["port", b"port", "protocol", b"protocol", "source_ip", b"source_ip"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Match: _TypeAlias = Match  # noqa: Y015
 
 @_typing.final
 class Bounds(_message.Message):
@@ -731,8 +766,11 @@ class Connect(_message.Message):
     SPENT_FIELD_NUMBER: _builtins.int
     CRANKBACKS_FIELD_NUMBER: _builtins.int
     LOADS_FIELD_NUMBER: _builtins.int
+    DESTINATION_IP_FIELD_NUMBER: _builtins.int
     reference: _builtins.int
     crankbacks: _builtins.int
+    destination_ip: _builtins.str
+    """For a call with a match: IPv4, or empty if the destination has none."""
     @_builtins.property
     def path(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Every node, both ends included."""
@@ -751,10 +789,11 @@ class Connect(_message.Message):
         spent: _abc.Iterable[_builtins.int] | None = ...,
         crankbacks: _builtins.int = ...,
         loads: _abc.Iterable[Global___Load] | None = ...,
+        destination_ip: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crankbacks", b"crankbacks", "loads", b"loads", "path", b"path", "reference", b"reference", "spent", b"spent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crankbacks", b"crankbacks", "destination_ip", b"destination_ip", "loads", b"loads", "path", b"path", "reference", b"reference", "spent", b"spent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -847,6 +886,7 @@ class Block(_message.Message):
         CAUSE_LINK_DOWN: Block._Cause.ValueType  # 6
         CAUSE_TIMEOUT: Block._Cause.ValueType  # 7
         CAUSE_OVERLOAD: Block._Cause.ValueType  # 8
+        CAUSE_DATAPLANE: Block._Cause.ValueType  # 9
 
     class Cause(_Cause, metaclass=_CauseEnumTypeWrapper): ...
     CAUSE_UNSPECIFIED: Block.Cause.ValueType  # 0
@@ -858,6 +898,7 @@ class Block(_message.Message):
     CAUSE_LINK_DOWN: Block.Cause.ValueType  # 6
     CAUSE_TIMEOUT: Block.Cause.ValueType  # 7
     CAUSE_OVERLOAD: Block.Cause.ValueType  # 8
+    CAUSE_DATAPLANE: Block.Cause.ValueType  # 9
 
     CAUSE_FIELD_NUMBER: _builtins.int
     STEP_FIELD_NUMBER: _builtins.int
@@ -867,6 +908,7 @@ class Block(_message.Message):
     CRANKBACKS_FIELD_NUMBER: _builtins.int
     PREDICTED_FIELD_NUMBER: _builtins.int
     DOUBTED_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
     cause: Global___Block.Cause.ValueType
     leave_out: _builtins.bool
     """False when a bound broke: the step is usable, and `needs` corrects what was expected."""
@@ -875,6 +917,8 @@ class Block(_message.Message):
     predicted: _builtins.bool
     """Whether this block is a prediction, and whether any of the call's has been."""
     doubted: _builtins.bool
+    detail: _builtins.str
+    """With CAUSE_DATAPLANE: where and why, for people."""
     @_builtins.property
     def step(self) -> Global___Step:
         """The step that failed, without `expected`. The node that chose it may try again."""
@@ -892,10 +936,11 @@ class Block(_message.Message):
         crankbacks: _builtins.int = ...,
         predicted: _builtins.bool = ...,
         doubted: _builtins.bool = ...,
+        detail: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["step", b"step"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "crankbacks", b"crankbacks", "doubted", b"doubted", "leave_out", b"leave_out", "needs", b"needs", "predicted", b"predicted", "retries_left", b"retries_left", "step", b"step"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "crankbacks", b"crankbacks", "detail", b"detail", "doubted", b"doubted", "leave_out", b"leave_out", "needs", b"needs", "predicted", b"predicted", "retries_left", b"retries_left", "step", b"step"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -26,12 +26,16 @@ def signal_size(signal: Signal) -> int:
         size += _names(signal.path) + _metrics(signal.spent) + _NUMBER[signal.crankbacks.bit_length()]
         if signal.loads:
             size += sum(map(_load, signal.loads))
+        if signal.destination_ip:
+            size += _text(signal.destination_ip)
     elif type(signal) is Setup and not signal.call.bounds and signal.predict and not signal.doubted:
         _, call, stack, visited, spent, extra_hops, retries_left, crankbacks, _, _, feedback, price = signal
         size += 2 * feedback + _NUMBER[price.bit_length()]
         size += _names(visited) + _metrics(spent) + _NUMBER[extra_hops.bit_length()]
         size += _NUMBER[retries_left.bit_length()] + _NUMBER[crankbacks.bit_length()]
-        call_id, _, destination, bandwidth, _, counted, probe = call
+        call_id, _, destination, bandwidth, _, counted, probe, match = call
+        if match is not None:
+            return len(encode(signal))
         size += _nested(_names((call_id, destination)) + _NUMBER[bandwidth.bit_length()] + 2 * (counted + probe))
         for group, steps, active, quota, _, _ in stack:
             if quota:

@@ -54,3 +54,8 @@ def agentd_crankback() -> dict[str, str]:
 @hookimpl
 def agentd_admission() -> dict[str, str]:
     return _classes("admission", "capacity", "trunk_reservation", "priced")
+
+
+@hookimpl
+def agentd_dataplane() -> dict[str, str]:
+    return {"none": f"{__name__}.dataplane.none:NoDataplane"}

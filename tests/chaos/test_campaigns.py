@@ -6,7 +6,7 @@ import pytest
 
 from agentd import api
 from agentd.network.lab import Lab
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.plugin.registry import Registry
 from agentd.sim.chaos.campaign import run_seeds
 from agentd.sim.chaos.faults import Faults
@@ -38,7 +38,7 @@ def test_a_few_hundred_seeds_pass(first):
 def test_the_mixes_draw_every_registered_plugin():
     registry = Registry()
     mixes = [random_lab(seed, registry)["plugins"] for seed in range(200)]
-    for kind in KINDS:
+    for kind in ROUTING_KINDS:
         assert {mix[kind]["use"] for mix in mixes} == set(registry.names(kind))
 
 

@@ -11,7 +11,7 @@ import yaml
 
 from agentd import api
 from agentd.lab.docker import compose_program, docker, inspect
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from tests.live.labs import ask, flow, one_line, write_lab
 from tests.live.test_apply import MINE
 from tests.support import PROJECT, eventually, run_agentd
@@ -108,7 +108,7 @@ def test_a_lab_in_containers(lab, tmp_path):
 
     assert api.call_setup("A.1", "B.1", "4Mbps", call_id="kept")["established"]
     api.lab_load_detach(file, forever=True)
-    assert SWAPS.keys() == KINDS.keys()
+    assert SWAPS.keys() == ROUTING_KINDS.keys()
     for kind, name in SWAPS.items():
         before = sum(eventually(lambda: query(status["prometheus"], "agentd_calls_total")))
         eventually(lambda before=before: sum(query(status["prometheus"], "agentd_calls_total")) > before)

@@ -9,8 +9,8 @@ import topohub
 from pytest import approx
 
 from agentd.model.names import check_name, parent
-from agentd.network.lab import Lab
 from agentd.network.importers.naming import safe_names
+from agentd.network.lab import Lab
 from tests.files.labs import generated
 from tests.support import MBPS
 

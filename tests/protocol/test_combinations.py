@@ -6,11 +6,11 @@ from random import Random
 import pytest
 
 from agentd import api
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.plugin.registry import Registry
 from tests.protocol.hierarchies import random_hierarchy
 
-PLUGINS = [[(kind, name) for name in Registry().names(kind)] for kind in KINDS]
+PLUGINS = [[(kind, name) for name in Registry().names(kind)] for kind in ROUTING_KINDS]
 PAIRS = {pair for one, other in combinations(PLUGINS, 2) for pair in product(one, other)}
 
 

@@ -11,6 +11,7 @@ from agentd.model.dtl import Dtl, Step
 from agentd.model.edges import BUNDLE, Edge, EdgeId, EdgeKind, leaving, link_id
 from agentd.model.feedback import Load
 from agentd.model.interior import Bypass, Interior, Spoke
+from agentd.model.matches import Match
 from agentd.model.messages import Block, Connect, Flood, Leader, Release, Resend, Setup
 from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule, bounds_of
 from agentd.model.units import MAX_DURATION
@@ -71,9 +72,14 @@ class Maker:
     def setup(self):
         visited = self.some(self.name, 1)
         call = Call("c-1", visited[0], self.name(), self.number() or 1, self.bounds(), self.flag(), self.flag())
+        if self.random.random() < 0.3:
+            call = call._replace(match=Match(self.random.choice(["tcp", "udp"]), self.number(65535) or 1, self.ip()))
         rest = self.metrics(), self.number(), self.number(10_000), self.number(), self.flag(), self.flag()
         asked = self.flag(), self.number()
         return Setup(self.number(2**64 - 1), call, self.some(lambda: self.dtl(call.bounds)), visited, *rest, *asked)
+
+    def ip(self):
+        return self.maybe("10.255.0.1") or ""
 
     def load(self):
         price, usual_price, hops = (self.number() or 1 for _ in range(3))
@@ -81,14 +87,19 @@ class Maker:
 
     def connect(self):
         return Connect(
-            self.number(2**64 - 1), self.some(self.name, 1), self.metrics(), self.number(), self.some(self.load)
+            self.number(2**64 - 1),
+            self.some(self.name, 1),
+            self.metrics(),
+            self.number(),
+            self.some(self.load),
+            self.ip(),
         )
 
     def release(self):
         cause, needs = self.random.choice(list(CAUSES)), self.some(lambda: Step(self.edge_id(), self.metrics()))
         block = Block(
             cause, self.edge_id(), self.flag(), needs, self.number(10_000), self.number(), self.flag(), self.flag()
-        )
+        )._replace(detail=self.maybe("B: no room") or "")
         return Release(self.number(2**64 - 1), *((block, self.some(self.load)) if self.flag() else ()))
 
     def resend(self):

@@ -6,7 +6,7 @@ In a test, it takes one line: `check(SmallCalls, largest="2Mbps")`.
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from agentd.plugin.conformance import aggregation, declaration, links, prediction, routing
+from agentd.plugin.conformance import aggregation, dataplane, declaration, links, prediction, routing
 from agentd.plugin.conformance.trial import ConformanceError, Trial
 from agentd.plugin.kinds import Plugin
 
@@ -19,6 +19,7 @@ EXERCISES: Mapping[str, Callable[[Trial], None]] = {
     "proportioning": routing.exercise_proportioning,
     "crankback": prediction.exercise,
     "admission": links.exercise_admission,
+    "dataplane": dataplane.exercise,
 }
 
 

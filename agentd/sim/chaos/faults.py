@@ -10,7 +10,7 @@ from agentd.model.names import Name
 from agentd.model.units import MILLISECOND, SECOND, format_duration
 from agentd.network.lab import Lab
 from agentd.network.topology import LabLink
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.sim.chaos.mixes import random_plugin
 
 STORM = 6 * SECOND
@@ -121,7 +121,7 @@ class Faults:
     def _swap(self, at: int) -> None:
         """Half are undone, so that a lab's own plugins are also swapped in while calls are up."""
         random = self._random
-        kind = random.choice([*KINDS, "aggregation", "trigger"])
+        kind = random.choice([*ROUTING_KINDS, "aggregation", "trigger"])
         nodes = random.choice([self._group(), [self._leader()], [random.choice(self._topology.nodes)]])
         self._events.append((at, {"plugins": {kind: random_plugin(random, self._lab.registry, kind)}, "nodes": nodes}))
         if random.random() < 0.5:

@@ -5,7 +5,7 @@ from functools import cache
 from random import Random
 from typing import Any
 
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.plugin.options import Settings, json_schema
 from agentd.plugin.registry import Registry
 
@@ -14,7 +14,7 @@ SPANS = ("300ms", "1s", "2s")
 
 
 def random_mix(random: Random, registry: Registry) -> dict[str, dict[str, Any]]:
-    return {kind: random_plugin(random, registry, kind) for kind in KINDS}
+    return {kind: random_plugin(random, registry, kind) for kind in ROUTING_KINDS}
 
 
 def random_plugin(random: Random, registry: Registry, kind: str) -> dict[str, Any]:

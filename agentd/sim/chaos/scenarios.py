@@ -11,7 +11,7 @@ from agentd.model.qos import DELAY
 from agentd.model.units import format_bandwidth, format_duration
 from agentd.network.export import exported
 from agentd.network.lab import Lab
-from agentd.plugin.kinds import KINDS
+from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.plugin.registry import Registry
 from agentd.sim.chaos.faults import STORM, Faults
 from agentd.sim.chaos.hierarchies import random_hierarchy
@@ -45,7 +45,7 @@ def random_lab(seed: int, registry: Registry) -> LabData:
         if random.random() < 0.2:
             nodes[node] = {"priority": random.randint(1, 2)}
         if random.random() < 0.3:
-            kind = random.choice([*KINDS, "aggregation"])
+            kind = random.choice([*ROUTING_KINDS, "aggregation"])
             nodes.setdefault(node, {})["plugins"] = {kind: random_plugin(random, registry, kind)}
     timers = {
         "dead": random.choice(["300ms", "1s", "4s"]),
