@@ -27,6 +27,8 @@ def agent_page() -> Json:
         "Links",
         Line(8, _links()),
         Line(6, _adjacencies()),
+        "Packets",
+        Line(8, _packets()),
         "Database and leadership",
         Line(8, _database()),
         "Proportions to $destination",
@@ -98,6 +100,41 @@ def _links() -> list[Json]:
     ]
 
 
+def _packets() -> list[Json]:
+    def each_link(metric: str, *matchers: str) -> str:
+        return link_named(AGENT.rate(metric, *matchers, by=f"{EACH_LINK}, traffic"), "neighbor")
+
+    calls_sent, others_sent = (
+        f"8 * {each_link('link_sent_bytes_total', kind)}" for kind in ('traffic="calls"', 'traffic="other"')
+    )
+    sending = AGENT.total("link_sent_bytes_total", by=EACH_LINK)
+    reserved = link_named(f"({AGENT.total('link_reserved_bps', by=EACH_LINK)} and {sending})", "neighbor")
+    absent: Json = {"noValue": "No data plane"}
+    return [
+        graph(
+            "Carried and reserved",
+            "What calls send by each outgoing link, beside what they hold. A call with no match sends nothing.",
+            {"{{name}} carried": calls_sent, "{{name}} reserved": reserved},
+            "bps",
+            **absent,
+        ),
+        graph(
+            "Other traffic",
+            "Packets of no call, which get what calls leave.",
+            {"{{name}}": others_sent},
+            "bps",
+            **absent,
+        ),
+        graph(
+            "Packets dropped",
+            "calls: a call sent more than it reserved. other: the link was full.",
+            {"{{name}} {{traffic}}": each_link("link_dropped_packets_total")},
+            PER_SECOND,
+            **absent,
+        ),
+    ]
+
+
 def _adjacencies() -> list[Json]:
     up = link_named(AGENT.total("adjacency_up", by=EACH_LINK), "neighbor")
     troubles = {
@@ -159,7 +196,7 @@ def _plugins() -> list[Json]:
         calls.plugins_in_force(AGENT, calls.PLUGIN_COLUMNS),
         graph(
             "Time in plugins",
-            "The share of wall time spent in each kind. The agent does nothing else meanwhile.",
+            "The share of wall time spent in each kind. The agent does nothing else meanwhile, but for the dataplane.",
             {"{{kind}}": time},
             SHARE,
             stacked=True,

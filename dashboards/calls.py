@@ -31,7 +31,7 @@ def causes(scope: Scope) -> Json:
     about = (
         "no_route: the source knew of no route that fits. bandwidth: a link was fuller than advertised. "
         "admission: a link's plugin refused. bound: no route kept the delay, jitter or cost. "
-        "overload: a node was at one of its limits. unreachable, link_down and timeout point to a fault."
+        "overload: a node was at one of its limits. unreachable, link_down, timeout and dataplane point to a fault."
     )
     lines = {"{{cause}}": scope.rate("calls_blocked_total", by="cause")}
     return graph("Why calls block", about, lines, PER_SECOND, stacked=True)

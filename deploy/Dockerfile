@@ -30,6 +30,12 @@ RUN if ! command -v ip; then \
         apt-get update && apt-get install --yes --no-install-recommends iproute2 && rm -rf /var/lib/apt/lists/*; \
     fi \
     && useradd --uid 10001 --user-group --no-create-home --home-dir /tmp agentd
+# For trying the data plane; an agent needs neither. The copy of ping asks for no privilege.
+RUN if ! command -v iperf3; then \
+        apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends iperf3 iputils-ping; \
+        rm -rf /var/lib/apt/lists/*; \
+    fi; \
+    if command -v ping; then cat "$(command -v ping)" > /tmp/ping && install /tmp/ping /usr/local/bin/ && rm /tmp/ping; fi
 ENV PATH=/opt/venv/bin:/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin HOME=/tmp AGENTD_HEALTH=127.0.0.1:9000
 USER 10001:10001
 EXPOSE 7000 9000

@@ -24,7 +24,7 @@ if ! have $BASE; then
     echo "Building $BASE, which takes about a minute ..." >&2
     folder=$(mktemp -d)
     trap 'rm -rf "$folder"' EXIT
-    mmdebstrap --quiet --variant=apt --include=python3,python3-venv,iproute2,ca-certificates \
+    mmdebstrap --quiet --variant=apt --include=python3,python3-venv,iproute2,iperf3,iputils-ping,ca-certificates \
         --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/*/copyright' \
         --dpkgopt='path-exclude=/usr/share/man/*' --dpkgopt='path-exclude=/usr/share/locale/*' \
         bookworm "$folder/base.tar" ${MIRROR:+"$MIRROR"}

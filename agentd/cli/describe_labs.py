@@ -11,14 +11,15 @@ MOST_NAMED = 4
 
 def status(lab: dict[str, Any]) -> None:
     runs_as = "container" if lab["runtime"] == "docker" else "pid"
+    places = ["address", "metrics", runs_as, *["ip"] * any(agent["ip"] for agent in lab["agents"])]
     table(
-        ("node", "state", ">links up", "address", "metrics", runs_as, "leads"),
+        ("node", "state", ">links up", *places, "leads"),
         (
             (
                 agent["node"],
                 agent["state"],
                 f"{agent['links_up']}/{agent['links']}",
-                *(agent[key] for key in ("address", "metrics", runs_as)),
+                *(agent[key] for key in places),
                 " ".join(agent["leads"]),
             )
             for agent in lab["agents"]
@@ -37,15 +38,24 @@ def status(lab: dict[str, Any]) -> None:
     for name, value in rows.items():
         if value:
             say(f"{name:<10}  {value}")
+    warned: dict[str, list[str]] = {}
+    for agent in lab["agents"]:
+        for warning in agent["dataplane_warnings"]:
+            warned.setdefault(warning, []).append(agent["node"])
+    for warning, nodes in warned.items():
+        say(f"data plane  on {_where(lab, nodes)}: {warning}")
+
+
+def _where(lab: dict[str, Any], nodes: list[str]) -> str:
+    if len(nodes) == len(lab["agents"]):
+        return "all"
+    return " ".join(nodes[:MOST_NAMED]) + (f" and {len(nodes) - MOST_NAMED} more" if nodes[MOST_NAMED:] else "")
 
 
 def applied(lab: dict[str, Any]) -> None:
-    def where(nodes: list[str]) -> str:
-        if len(nodes) == len(lab["agents"]):
-            return "all"
-        return " ".join(nodes[:MOST_NAMED]) + (f" and {len(nodes) - MOST_NAMED} more" if nodes[MOST_NAMED:] else "")
-
-    rows = ((change["what"], change["before"], change["after"], where(change["nodes"])) for change in lab["changes"])
+    rows = (
+        (change["what"], change["before"], change["after"], _where(lab, change["nodes"])) for change in lab["changes"]
+    )
     table(("changed", "from", "to", "on"), rows, empty="nothing has changed for the agents")
     if lab["settings"]:
         note(f"laid over the file: {' '.join(f'--set {shlex.quote(setting)}' for setting in lab['settings'])}")

@@ -57,8 +57,10 @@ def replacing(path: Path) -> Iterator[TextIO]:
             draft.unlink(missing_ok=True)
 
 
-def write_file(path: Path, content: bytes, private: bool = False, owner: int | None = None) -> None:
-    """All at once, with its folders, and whatever the umask: a private file for its owner alone, others for all."""
+def write_file(
+    path: Path, content: bytes, private: bool = False, owner: int | None = None, group: int | None = None
+) -> None:
+    """All at once, with its folders, and whatever the umask. A private file is for its owner and any `group` alone."""
     draft = path.with_name(f".{path.name[:50]}.{os.getpid()}")
     try:
         for folder in reversed([folder for folder in path.parents if not folder.exists()]):
@@ -70,6 +72,9 @@ def write_file(path: Path, content: bytes, private: bool = False, owner: int | N
         draft.chmod(0o600 if private else 0o644)
         if owner is not None:
             os.chown(draft, owner, -1)
+        if private and group is not None:
+            os.chown(draft, -1, group)
+            draft.chmod(0o640)
         draft.replace(path)
     except (OSError, ValueError) as error:
         with suppress(OSError, ValueError):

@@ -6,6 +6,9 @@ from typing import Any, TypedDict
 from agentd.lab.state import LabState
 from agentd.model.names import DEFAULT_LINK_ID, Name
 
+_DERIVED = ("neighbor", "id", "address", "interface", "next_hop", "tunnel", "routes", "emulate_delay")
+"""Keys of a link that a lab file does not set."""
+
 
 class Change(TypedDict):
     what: str
@@ -36,7 +39,7 @@ def _settings(node: Name, file: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for link in file["links"]:
         name = f"link {node} > {link['neighbor']}" + ("" if link["id"] == DEFAULT_LINK_ID else f" ({link['id']})")
         yield name, "present"
-        for key in (key for key in link if key not in ("neighbor", "id", "address")):
+        for key in (key for key in link if key not in _DERIVED):
             yield f"{name} {key}", _text(link[key])
     yield "priority", str(file["priority"])
     if modules := [source for source in file["extra_plugins"] if not source.endswith(".py")]:

@@ -11,7 +11,7 @@ from agentd.config.writing import write_file
 from agentd.lab.agent_files import AgentFiles
 from agentd.lab.certificates import issue_certificates
 from agentd.lab.deploy import layout
-from agentd.lab.deploy.compose import Composition, compose_file, link_network
+from agentd.lab.deploy.compose import ROOM_FOR_TUNNELS, Composition, compose_file, link_network
 from agentd.lab.deploy.image_context import image_sources
 from agentd.lab.deploy.layout import File, Subnets, end_address
 from agentd.lab.deploy.plan import yaml_file
@@ -29,6 +29,7 @@ from agentd.lab.docker import (
 from agentd.lab.filenames import dns_label, host_names
 from agentd.lab.images import obtain_images
 from agentd.lab.monitors import await_monitor
+from agentd.lab.packets import kernel_nodes, set_routes
 from agentd.lab.ports import free_addresses
 from agentd.lab.running import Launch, RunningLab, Taken
 from agentd.lab.state import AgentState, LabState, known_labs, labs_folder
@@ -73,7 +74,16 @@ class DockerLab(RunningLab):
                 raise AgentdError("the lab has no addresses left for more links; use `agentd lab down`, then `up`")
         copies = layout.plugin_copies(lab)
         self._write({f"{agent.folder}/{name}": copies[name] for agent in self.state.agents.values() for name in copies})
-        return layout.container_files(lab, layout.over_links(self._link_subnets()), self.state.tls)
+        files = layout.linked_files(lab, self._link_subnets(), self.state.tls)
+        set_routes(files, self._works)
+        return files
+
+    def reroute(self) -> set[Name]:
+        return set_routes({node: agent.file for node, agent in self.state.agents.items()}, self._works)
+
+    def _works(self, key: str) -> bool:
+        state = self.state
+        return state.links[key].up and (state.starter is not None or all(map(state.runs, key.split()[:2])))
 
     def rewire(self, keys: Collection[str]) -> None:
         wanted = {key for key in keys if key in self.state.links and self.state.links[key].up}
@@ -82,7 +92,9 @@ class DockerLab(RunningLab):
             if self._network(key) not in networks:
                 labels = ["--label", f"{PROJECT_LABEL}={self.project}", "--label", f"agentd.link={key}"]
                 subnet = self.state.links[key].subnet
-                docker("network", "create", "--internal", "--subnet", subnet, *labels, self._network(key))
+                tunnels = any("ip" in agent.file for agent in self.state.agents.values())
+                room = [f"--opt={name}={value}" for name, value in ROOM_FOR_TUNNELS.items() if tunnels]
+                docker("network", "create", "--internal", "--subnet", subnet, *labels, *room, self._network(key))
         self._plug(keys, wanted)
         for key in keys:
             if key not in self.state.links and self._network(key) in networks:
@@ -114,14 +126,24 @@ class DockerLab(RunningLab):
 
     def _launch(self, launch: Launch) -> None:
         state, hosts = self.state, host_names(self.state.agents)
-        user, owner = ("0:0", None) if owner_is_root_inside(engine()) else layout.key_holder()
+        holders = layout.key_holders(launch.lab, owner_is_root_inside(engine()))
+        users = {node: holder.user for node, holder in holders.items()}
         published = {hosts[node]: (agent.address, agent.metrics) for node, agent in state.agents.items()}
         ports = {**published, **{monitor: (address,) for monitor, address in state.monitors.items()}}
-        plan = Composition(self.project, hosts, self._subnets(), self._link_subnets(), ports, state.images, user)
+        plan = Composition(
+            self.project,
+            hosts,
+            self._subnets(),
+            self._link_subnets(),
+            ports,
+            state.images,
+            users,
+            kernel_nodes(launch.lab),
+        )
         if state.tls_folder:
             issue_certificates(state.tls_folder, hosts)
         files = {node: agent.file for node, agent in state.agents.items()}
-        self._write(layout.agent_folders(launch.lab, files, hosts, state.tls_folder, owner))
+        self._write(layout.agent_folders(launch.lab, files, hosts, state.tls_folder, holders))
         self._write(layout.monitoring_folder(state.name, plan.targets(), "prometheus") if state.monitors else {})
         self._write({"compose.yaml": yaml_file(compose_file(plan))})
         launch.notify(f"Starting {len(hosts)} agents in containers, joined by {len(state.links)} links ...")
@@ -158,7 +180,8 @@ class DockerLab(RunningLab):
             container = self.state.agents[node].container
             status = docker("inspect", "--format", "{{.State.ExitCode}}", container).strip()
             said = last_words(str(container))
-            hint = "; a container has only the plugins of `extra_plugins` and `packages`" * ("plugin" in said)
+            missing = "plugin" in said.replace("plugins.dataplane:", "")
+            hint = "; a container has only the plugins of `extra_plugins` and `packages`" * missing
             raise AgentdError(f"the agent {node} exited with status {status}: {said}{hint}")
 
     def _hang_up(self, nodes: Collection[Name]) -> None:

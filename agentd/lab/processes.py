@@ -16,6 +16,7 @@ from agentd.lab.agent_files import Addressing, AgentFiles, agent_files
 from agentd.lab.certificates import issue_certificates, node_cert_path
 from agentd.lab.ending import end_processes, send_signal, wait_for_exit
 from agentd.lab.filenames import file_stem
+from agentd.lab.packets import refuse_kernel_nodes
 from agentd.lab.ports import free_addresses
 from agentd.lab.running import Launch, RunningLab, Taken
 from agentd.lab.state import AgentState, LabState, known_labs
@@ -46,6 +47,11 @@ class ProcessLab(RunningLab):
                 cert = node_cert_path(folder, node)
                 file["tls"] = {"ca": str(folder / CA_FILE), "cert": str(cert), "key": str(cert.with_suffix(".key"))}
         return files
+
+    @classmethod
+    def _prepare(cls, launch: Launch) -> dict[str, str]:
+        refuse_kernel_nodes(launch.lab, "add --runtime docker")
+        return {}
 
     def _claim(self, launch: Launch) -> None:
         nodes = launch.lab.topology.nodes

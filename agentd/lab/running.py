@@ -143,13 +143,15 @@ class RunningLab(ABC):
             for link in links:
                 self.state.links[key_of(link)].up = up
             self.rewire([key_of(link) for link in links])
+            rerouted = self.reroute()
             if silent and self.fails_silently:
+                self.reload(rerouted)
                 return
             for tail, config in (direction for link in links for direction in link.directions):
                 for entry in self.state.agents[tail].file["links"]:
                     if (entry["neighbor"], entry["id"]) == config.key:
                         entry["up"] = up
-            self.reload({end for link in links for end in link.ends})
+            self.reload(rerouted | {end for link in links for end in link.ends})
 
     def set_node(self, node: Name, up: bool, silent: bool = False) -> None:
         with self.changing():
@@ -158,6 +160,7 @@ class RunningLab(ABC):
                 self.state.agents[node].pid = None
             elif node not in self.pids():
                 self._revive(node)
+            self.reload(self.reroute())
 
     def swap_plugins(self, selections: Mapping[Name, Selection]) -> None:
         """Kinds that a selection leaves out stay as they are."""
@@ -183,7 +186,8 @@ class RunningLab(ABC):
     def reload(self, nodes: Collection[Name]) -> None:
         for node in nodes:
             self._write_file(node)
-        self._hang_up(nodes)
+        if nodes:
+            self._hang_up(nodes)
 
     def file_is_as_written(self, node: Name, file: Mapping[str, Any]) -> bool:
         """False if somebody has edited it."""
@@ -205,6 +209,10 @@ class RunningLab(ABC):
 
     def rewire(self, keys: Collection[str]) -> None:  # noqa: B027 (processes have no wires)
         """Makes the wires of these links as the state has them."""
+
+    def reroute(self) -> set[Name]:
+        """Makes a data plane's ordinary routes follow the links and nodes that are up. Returns whose files changed."""
+        return set()
 
     @classmethod
     def _prepare(cls, launch: Launch) -> dict[str, str]:

@@ -140,6 +140,11 @@ class Lab:
             if entry.plugins is None:
                 events.append(fault_event(self.document, where, entry, self.topology))
                 continue
+            if "dataplane" in entry.plugins:
+                raise self.document.error(
+                    (*where, "plugins", "dataplane"),
+                    "a data plane cannot be swapped while it runs; set it under `plugins`",
+                )
             nodes = named_nodes(self.document, (*where, "nodes"), entry.nodes or ["any"], self.topology)
             swapped = self._lay_over((*where, "plugins"), entry.plugins, nodes, selections)
             selections |= swapped

@@ -238,6 +238,8 @@ class Dataplane(Plugin, ABC):
     kind = "dataplane"
     steers: ClassVar[bool] = True
     """False: none of its methods is called."""
+    changes_kernel: ClassVar[bool] = False
+    """True: a Docker lab gives its node NET_ADMIN, an `ip` and tunnels, and a lab of processes refuses it."""
 
     def reset(self) -> None:
         """Clears all that it, or an earlier life of it, has set up: first at the start, and last at the end."""

@@ -58,4 +58,4 @@ def agentd_admission() -> dict[str, str]:
 
 @hookimpl
 def agentd_dataplane() -> dict[str, str]:
-    return {"none": f"{__name__}.dataplane.none:NoDataplane"}
+    return {"none": f"{__name__}.dataplane.none:NoDataplane", **_classes("dataplane", "linux")}

@@ -23,9 +23,12 @@ _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 class Agent:
-    def __init__(self, folder, file):
+    launcher = ()
+
+    def __init__(self, folder, file, addresses=None):
+        """`addresses` are where we reach its two ports, if not where it listens."""
         self.file = file
-        self.address = file["listen"]
+        self.address, self.metrics = addresses or (file["listen"], file.get("metrics"))
         self.path = folder / f"{file['node']}.yaml"
         self.log_path = self.path.with_suffix(".log")
         self.client = Client(self.address, timeout=60)
@@ -38,7 +41,7 @@ class Agent:
         self.write()
         with self.log_path.open("ab") as log:
             # Tied to our end of a pipe, so that not even a killed test run leaves it behind.
-            command = [*AGENTD, "run", self.path, "--exit-with-stdin", *flags]
+            command = [*self.launcher, *AGENTD, "run", self.path, "--exit-with-stdin", *flags]
             self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, **options)
 
     def stop(self, number=signal.SIGKILL):
@@ -100,7 +103,7 @@ class Agent:
         return {(edge.tail, edge.head) for advert in self.client.database() for edge in advert.links}
 
     def scrape(self):
-        with _direct.open(f"http://{self.file['metrics']}/metrics", timeout=60) as reply:
+        with _direct.open(f"http://{self.metrics}/metrics", timeout=60) as reply:
             return reply.read().decode()
 
     def metric(self, name, **labels):

@@ -20,6 +20,8 @@ pytestmark = pytest.mark.long
 
 WATCHED = Path(__file__).with_name("watched.yaml")
 NODES = {"A.1", "A.2", "A.3", "B.1", "B.2"}
+PACKETS = {"Carried and reserved", "Other traffic", "Packets dropped"}
+"""These need a data plane, and are tried on a lab in containers."""
 RED = "#e02f44"
 
 
@@ -69,7 +71,7 @@ def test_every_query_has_data_with_the_labels_that_its_panel_uses(run):
     """A healthy lab has no alerts, so that panel is tried on the broken one."""
     for page in PAGES.values():
         for one in panels(page):
-            for target in one["targets"] if one["title"] != "Alerts" else ():
+            for target in one["targets"] if one["title"] not in {"Alerts", *PACKETS} else ():
                 place = f"{page['uid']}, {one['title']}, {target['refId']}"
                 series = run.history(target["expr"])
                 assert series, place
@@ -84,7 +86,8 @@ def test_every_query_has_data_with_the_labels_that_its_panel_uses(run):
 
 def test_every_selector_has_data(run):
     """A query that falls back on 0 would hide a misspelt one."""
-    queries = [target["expr"] for page in PAGES.values() for one in panels(page) for target in one["targets"]]
+    shown = [one for page in PAGES.values() for one in panels(page) if one["title"] not in PACKETS]
+    queries = [target["expr"] for one in shown for target in one["targets"]]
     selectors = {selector for query in queries for selector in re.findall(r"\w+\{[^}]*\}", query)}
     assert {selector for selector in selectors if not run.history(selector)} <= {'ALERTS{lab="$lab"}'} < selectors
 
@@ -96,7 +99,7 @@ def test_the_load_moves_every_panel_but_those_of_faults(run):
 
     still = {one["title"] for page in PAGES.values() for one in panels(page) if not moves(one)}
     faults = {"Dropped in range", "Agents down", "Links down", "Alerts", "Adjacencies down", "Trouble with peers"}
-    assert still <= faults | {"Plugin errors", "Refused at a limit", "Leases run out"}
+    assert still <= faults | PACKETS | {"Plugin errors", "Refused at a limit", "Leases run out"}
 
 
 def test_the_variables_list_their_choices(run):

@@ -1,6 +1,6 @@
 """A lab as a Compose file: a container for each node, and a network for each link."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from ipaddress import IPv4Network
 from typing import Any, NamedTuple
 
@@ -9,9 +9,11 @@ from agentd.lab.deploy.layout import LOOPBACK, Subnets, end_address
 from agentd.lab.deploy.monitoring import GRAFANA_ENVIRONMENT, OVERVIEW_PATH
 from agentd.lab.deploy.plan import Deployment, Plan, yaml_file
 from agentd.lab.filenames import digest
+from agentd.lab.packets import MTU, SYSCTLS, TUNNEL_OVERHEAD, kernel_nodes
 from agentd.model.names import Name
 
 MANAGEMENT = "management"
+ROOM_FOR_TUNNELS = {"com.docker.network.driver.mtu": str(MTU + TUNNEL_OVERHEAD)}
 FIRST_AGENT_PORT, FIRST_METRICS_PORT = 17_000, 19_000
 
 
@@ -25,7 +27,8 @@ class Composition(NamedTuple):
     """By service: where the host reaches an agent's two ports, or a monitor's one."""
     images: Mapping[str, str]
     """By role. A monitor that has none is left out."""
-    user: str
+    users: Mapping[Name, str]
+    kernel_nodes: Collection[Name]
     restart: str = "no"
 
     def targets(self) -> dict[Name, str]:
@@ -55,17 +58,20 @@ def compose_file(plan: Composition) -> dict[str, Any]:
         }
 
     ports = (layout.AGENT_PORT, layout.METRICS_PORT)
-    # Under an engine that remaps users, the agent would not be the owner of its key.
-    agent = {"user": plan.user, "userns_mode": "host"}
-    services: dict[str, Any] = {
-        host: service(host, "agent", ports, {f"agents/{host}": layout.AGENT_FOLDER}) | agent
-        for host in plan.hosts.values()
-    }
+    services: dict[str, Any] = {}
+    for node, host in plan.hosts.items():
+        services[host] = service(host, "agent", ports, {f"agents/{host}": layout.AGENT_FOLDER})
+        # Under an engine that remaps users, the agent would not be the owner of its key.
+        services[host] |= {"user": plan.users[node], "userns_mode": "host"}
+        if node in plan.kernel_nodes:
+            services[host] |= {"cap_add": ["NET_ADMIN"], "sysctls": dict(SYSCTLS)}
     networks = {MANAGEMENT: _network(plan.project, MANAGEMENT, plan.subnets.management)}
     for key, subnet in plan.links.items():
         name = link_network(key)
         # Internal, or it might become a container's way out, and take its published ports along when cut.
         networks[name] = _network(plan.project, name, subnet) | {"internal": True, "labels": {"agentd.link": key}}
+        if plan.kernel_nodes:
+            networks[name]["driver_opts"] = dict(ROOM_FOR_TUNNELS)
         for node in key.split()[:2]:
             services[plan.hosts[node]]["networks"][name] = {"ipv4_address": str(end_address(subnet, key, node))}
     more: dict[str, dict[str, Any]] = {
@@ -90,7 +96,6 @@ def compose_deployment(plan: Plan) -> Deployment:
         for index, host in enumerate(plan.hosts.values())
     }
     monitors = {monitor: (f"{LOOPBACK}:{port}",) for monitor, port in layout.MONITOR_PORTS.items()}
-    user, owner = layout.key_holder()
     composition = Composition(
         plan.name,
         plan.hosts,
@@ -98,13 +103,14 @@ def compose_deployment(plan: Plan) -> Deployment:
         plan.links,
         {**ports, **monitors},
         plan.images,
-        f"${{AGENTD_USER:-{user}}}",
+        {node: f"${{AGENTD_USER:-{holder.user}}}" for node, holder in plan.holders.items()},
+        kernel_nodes(plan.lab),
         "unless-stopped",
     )
     document = compose_file(composition)
     for host in plan.hosts.values():
         document["services"][host]["command"] = layout.WATCHING
-    files = {"compose.yaml": yaml_file(document), **plan.agent_folders(owner), **plan.image_folder()}
+    files = {"compose.yaml": yaml_file(document), **plan.agent_folders(), **plan.image_folder()}
     if plan.monitoring:
         files |= layout.monitoring_folder(plan.lab.name, composition.targets(), "prometheus")
     return Deployment(

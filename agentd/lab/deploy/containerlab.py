@@ -6,18 +6,18 @@ from agentd.lab.deploy import layout
 from agentd.lab.deploy.layout import end_address
 from agentd.lab.deploy.monitoring import GRAFANA_ENVIRONMENT, OVERVIEW_PATH
 from agentd.lab.deploy.plan import Deployment, Plan, yaml_file
+from agentd.lab.packets import SYSCTLS, kernel_nodes
 
 TOPOLOGY_FILE = "lab.clab.yml"
 
 
 def containerlab_deployment(plan: Plan) -> Deployment:
-    user, owner = layout.key_holder()
     addresses = plan.subnets.management_addresses(plan.hosts.values())
     nodes: dict[str, dict[str, Any]] = {
         host: {
             "kind": "linux",
             "image": plan.images["agent"],
-            "user": user,
+            "user": plan.holders[node].user,
             "cmd": " ".join(layout.WATCHING),
             "mgmt-ipv4": addresses[host],
             "labels": {"agentd.node": node},
@@ -26,6 +26,8 @@ def containerlab_deployment(plan: Plan) -> Deployment:
         }
         for node, host in plan.hosts.items()
     }
+    for node in kernel_nodes(plan.lab):
+        nodes[plan.hosts[node]] |= {"cap-add": ["NET_ADMIN"], "sysctls": dict(SYSCTLS)}
     links = []
     for key, subnet in plan.links.items():
         endpoints = []
@@ -36,7 +38,7 @@ def containerlab_deployment(plan: Plan) -> Deployment:
             endpoints.append(f"{plan.hosts[node]}:{interface}")
         links.append({"endpoints": endpoints})
     agents = {host: {key: value for key, value in node.items() if value} for host, node in nodes.items()}
-    files = {**plan.agent_folders(owner), **plan.image_folder()}
+    files = {**plan.agent_folders(), **plan.image_folder()}
     if plan.monitoring:
         targets = {node: addresses[host] for node, host in plan.hosts.items()}
         files |= layout.monitoring_folder(plan.lab.name, targets, addresses["prometheus"])

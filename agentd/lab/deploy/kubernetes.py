@@ -10,6 +10,7 @@ from agentd.lab.deploy import layout
 from agentd.lab.deploy.layout import File
 from agentd.lab.deploy.monitoring import GRAFANA_ENVIRONMENT, OVERVIEW_PATH
 from agentd.lab.deploy.plan import Deployment, Plan, yaml_file
+from agentd.lab.packets import refuse_kernel_nodes
 
 Object = dict[str, Any]
 
@@ -24,6 +25,7 @@ _FOR_OWNER_AND_GROUP = 0o440
 
 
 def kubernetes_deployment(plan: Plan) -> Deployment:
+    refuse_kernel_nodes(plan.lab, "deploy it with compose or containerlab")
     names = {node: f"{plan.name}-{host}" for node, host in plan.hosts.items()}
     agent_files = layout.container_files(plan.lab, lambda _, node: names[node], plan.certificates is not None)
     # In each agent's own ConfigMap, so that a plugin and the file that names it arrive together.

@@ -14,6 +14,7 @@ from agentd.config.writing import to_yaml
 from agentd.lab.agent_files import Addressing, AgentFiles, agent_files, key_of, plugin_texts
 from agentd.lab.certificates import node_cert_path
 from agentd.lab.deploy.monitoring import monitoring_files
+from agentd.lab.packets import add_wiring, kernel_nodes, set_routes
 from agentd.model.names import Name
 from agentd.network.lab import Lab
 from agentd.network.topology import LabLink
@@ -49,6 +50,15 @@ class File(NamedTuple):
     content: bytes
     private: bool = False
     owner: int | None = None
+    group: int | None = None
+
+
+class Holder(NamedTuple):
+    """Whom an agent runs as, and to whom its key is given so that it can read it."""
+
+    user: str
+    owner: int | None = None
+    group: int | None = None
 
 
 class Subnets(NamedTuple):
@@ -81,9 +91,16 @@ def end_address(subnet: IPv4Network, key: str, node: Name) -> IPv4Address:
     return subnet[2 + key.split().index(node)]
 
 
-def over_links(subnets: Mapping[str, IPv4Network]) -> Callable[[LabLink, Name], str]:
+def linked_files(lab: Lab, subnets: Mapping[str, IPv4Network], tls: bool) -> AgentFiles:
     """Neighbours dial each other over their own link, so that cutting it parts them."""
-    return lambda link, node: str(end_address(subnets[key_of(link)], key_of(link), node))
+
+    def end(key: str, node: Name) -> IPv4Address:
+        return end_address(subnets[key], key, node)
+
+    files = container_files(lab, lambda link, node: str(end(key_of(link), node)), tls)
+    add_wiring(lab, files, subnets, end)
+    set_routes(files, {key_of(link) for link in lab.topology.links if link.up}.__contains__)
+    return files
 
 
 def container_files(lab: Lab, host_of: Callable[[LabLink, Name], str], tls: bool) -> AgentFiles:
@@ -107,23 +124,23 @@ def _copy_name(source: str, text: bytes) -> str:
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', Path(source).stem)[:60]}-{hashlib.sha256(text).hexdigest()[:8]}.py"
 
 
-def node_secrets(certificates: Path, node: Name, owner: int | None = None) -> dict[str, File]:
+def node_secrets(certificates: Path, node: Name, holder: Holder | None = None) -> dict[str, File]:
     cert = node_cert_path(certificates, node)
     return {
         CA_FILE: File((certificates / CA_FILE).read_bytes()),
         TLS["cert"]: File(cert.read_bytes()),
-        KEY_FILE: File(cert.with_suffix(".key").read_bytes(), private=True, owner=owner),
+        KEY_FILE: File(cert.with_suffix(".key").read_bytes(), True, *(holder[1:] if holder else ())),
     }
 
 
 def agent_folders(
-    lab: Lab, files: AgentFiles, hosts: Mapping[Name, str], certificates: Path | None, owner: int | None
+    lab: Lab, files: AgentFiles, hosts: Mapping[Name, str], certificates: Path | None, holders: Mapping[Name, Holder]
 ) -> dict[str, File]:
     """Each is mounted whole, since a mounted file would not follow its replacement. It holds no other node's key."""
     plugins = plugin_copies(lab)
     folders: dict[str, File] = {}
     for node, file in files.items():
-        secrets = node_secrets(certificates, node, owner) if certificates else {}
+        secrets = node_secrets(certificates, node, holders[node]) if certificates else {}
         own = {AGENT_FILE: File(to_yaml(file).encode()), **plugins, **secrets}
         folders |= {f"agents/{hosts[node]}/{name}": content for name, content in own.items()}
     return folders
@@ -139,8 +156,12 @@ def monitoring_folder(lab_name: str, hosts: Mapping[Name, object], prometheus: s
     return {f"monitoring/{name}": File(text.encode()) for name, text in texts.items()}
 
 
-def key_holder() -> tuple[str, int | None]:
-    """Whom agents must run as to read keys that only their owner can, and to whom root must give the keys."""
-    if os.getuid() == 0:
-        return f"{IMAGE_USER}:{IMAGE_USER}", IMAGE_USER
-    return f"{os.getuid()}:{os.getgid()}", None
+def key_holders(lab: Lab, owner_is_root_inside: bool = False) -> dict[Name, Holder]:
+    """Docker gives a capability to root alone. With no other, root reads a key only as its owner or in its group."""
+    if owner_is_root_inside:
+        plain = privileged = Holder("0:0")
+    elif os.getuid() == 0:
+        plain, privileged = Holder(f"{IMAGE_USER}:{IMAGE_USER}", IMAGE_USER), Holder("0:0")
+    else:
+        plain, privileged = Holder(f"{os.getuid()}:{os.getgid()}"), Holder(f"0:{os.getgid()}", group=os.getgid())
+    return dict.fromkeys(lab.topology.nodes, plain) | dict.fromkeys(kernel_nodes(lab), privileged)

@@ -37,6 +37,7 @@ class Plan:
         self.name = f"agentd-{dns_label(lab.name)}"
         self.hosts = host_names(lab.topology.nodes)
         self.subnets = Subnets(subnet)
+        self.holders = layout.key_holders(lab)
         chosen = lab.file.images.model_dump(exclude_none=True)
         self.context = None if "agent" in chosen else ImageContext(lab, chosen.get("base", OFFICIAL["base"]))
         self.images = {"agent": self.context.tag if self.context else chosen["agent"]}
@@ -51,9 +52,9 @@ class Plan:
             raise InputError(f"--subnet: {self.subnets.whole} is too small for this lab; give a /{prefix}")
         return found
 
-    def agent_folders(self, owner: int | None) -> dict[str, File]:
-        files = layout.container_files(self.lab, layout.over_links(self.links), self.certificates is not None)
-        return layout.agent_folders(self.lab, files, self.hosts, self.certificates, owner)
+    def agent_folders(self) -> dict[str, File]:
+        files = layout.linked_files(self.lab, self.links, self.certificates is not None)
+        return layout.agent_folders(self.lab, files, self.hosts, self.certificates, self.holders)
 
     def image_folder(self) -> dict[str, File]:
         files = self.context.with_authorities() if self.context else {}
