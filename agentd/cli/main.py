@@ -6,11 +6,14 @@ import signal
 import sys
 import traceback
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from agentd import api
-from agentd.cli.commands import app
 from agentd.cli.output import note
+
+_SWITCHES = {"--watch": "watch", "--exit-with-stdin": "exit_with_stdin"}
 
 
 def main() -> None:
@@ -19,6 +22,7 @@ def main() -> None:
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     if sys.argv[1:2] == ["run"]:  # an agent's SIGHUP waits for its handler, and must not end it
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    command = _command(sys.argv[1:])
     # A terminal that closes, or a `kill`, must stop a lab's agents as surely as Ctrl-C does.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number == signal.SIGINT or signal.getsignal(number) is signal.SIG_DFL:
@@ -28,7 +32,7 @@ def main() -> None:
     warnings.simplefilter("always", api.AgentdWarning)
     warnings.showwarning = _show_warning
     try:
-        app(prog_name="agentd")
+        command()
     except api.AgentdError as error:
         note(str(error))
         sys.exit(error.exit_status)
@@ -39,6 +43,17 @@ def main() -> None:
     except OSError as error:
         note(f"{error.filename or 'agentd'}: {error.strerror or error}")
         sys.exit(1)
+
+
+def _command(words: list[str]) -> Callable[[], object]:
+    """An agent stays for long, and is 3 MiB the smaller if it never loads the parser and the other commands."""
+    plain = [word for word in words[1:] if word not in _SWITCHES]
+    if words[:1] == ["run"] and len(plain) == 1 and not plain[0].startswith("-"):
+        switches: dict[str, Any] = {name: flag in words for flag, name in _SWITCHES.items()}
+        return partial(api.run, plain[0], **switches)
+    from agentd.cli.commands import app
+
+    return partial(app, prog_name="agentd")
 
 
 def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:

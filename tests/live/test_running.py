@@ -24,6 +24,15 @@ def test_a_proxy_in_the_environment_captures_nothing(agents):
             proxy.accept()
 
 
+def test_an_agent_does_not_load_the_other_commands(agents):
+    a = agents.plan(PAIR)["A"]
+    a.start("--watch", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    eventually(a.answers)
+    loaded = {line.rpartition("|")[2].strip() for line in a.log.splitlines()}
+    assert "agentd.daemon.serve" in loaded
+    assert not loaded & {"typer", "agentd.cli.commands", "rich", "networkx", "numpy", "cryptography", "pyroute2"}
+
+
 def test_everyday_mistakes_each_get_one_line(agents, state):
     a, b = agents.plan(PAIR).values()
     a.start()
