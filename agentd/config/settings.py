@@ -115,14 +115,18 @@ class LimitSection(Settings):
     """Setup requests that await their answer, repeats too. A further call is blocked with `overload`."""
     setup_wait: Span = 500 * MILLISECOND
     """How long a new call may wait for its turn to be routed. It is then blocked with `overload`."""
-    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 256
+    requests_per_connection: Annotated[int, Field(ge=8, le=10**9)] = 100
     """Open requests and streams on one connection. gRPC holds further ones back. A change needs a restart."""
+    requests_per_stream: Limit = 512
+    """Requests of one SetupMany stream that await their answer. Further ones stay unread."""
     unread_requests: Limit = 4096
     """Requests that gRPC holds until the agent reads them. It cancels further ones. A change needs a restart."""
     send_queue_bytes: Limit = 4 * 2**20
     """Signalling that waits for one neighbour. A further set-up is turned back with `overload`."""
     message_bytes: Annotated[int, Field(ge=1024, le=15 * 2**20)] = 15 * 2**20
     """The largest advert that is taken or sent, and the largest set-up that is sent."""
+    setup_streams: Limit = 64
+    """Open SetupMany streams. A further one is refused."""
     watchers: Limit = 64
     """Clients that watch calls. A further one is refused."""
     watch_backlog: Limit = 50_000
@@ -132,7 +136,7 @@ class LimitSection(Settings):
     scrapes: Limit = 32
     """Connections to the metrics port. A further one closes the oldest."""
     stuck_client: Span = 30 * SECOND
-    """How long a client may keep a list, a watch or the metrics port waiting."""
+    """How long a client may keep a stream of answers, or the metrics port, waiting."""
     remember: Duration = MINUTE
     """How long after a call's end a repeated request still gets the first one's answer."""
     remembered_calls: Limit = 10_000

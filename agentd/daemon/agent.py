@@ -44,7 +44,7 @@ class Agent:
         self.sent = Sent()
         self.orders, self.intake, self.feed = Orders(self), Intake(self), CallFeed(self)
         self.plane = Plane(self)
-        self.clients = {"watchers": 0, "listings": 0, "scrapes": 0}
+        self.clients = {"setup_streams": 0, "watchers": 0, "listings": 0, "scrapes": 0}
         self.refusals: Counter[str] = Counter()
         self.largest_message = 0
         self.complaints = Complaints()

@@ -2,8 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -24,6 +24,9 @@ from agentd.router.counters import Counters
 from agentd.wire import control_pb2 as pb
 from agentd.wire.control_pb2_grpc import ControlStub
 
+BATCH = 256
+_CODES = {code.value[0]: code for code in grpc.StatusCode}
+
 
 class AgentUnavailable(AgentdError):
     """The agent is not running, does not answer, or is at one of its limits."""
@@ -40,7 +43,7 @@ class NoSuchCall(AgentdError):
 class Client:
     """Bandwidth is in bit/s and time in seconds. One client may be shared by threads.
 
-    `timeout` limits each request. `setup` and `watch` wait for as long as the agent shows signs of life.
+    `timeout` limits each request. `setup`, `setup_many` and `watch` wait for as long as the agent shows signs of life.
     `tls` is a folder with ca.crt, operator.crt and operator.key. The agent's certificate must then name `node`;
     with no `node`, any agent of that authority will do.
     """
@@ -90,21 +93,10 @@ class Client:
         With a `call_id` it is safe to repeat, and gives the first outcome again. To place a new call under the id
         of one that has just ended, raise `attempt`. `match` names its packets, like udp:5001.
         """
-        try:
-            request = pb.SetupRequest(
-                destination=check_name(destination),
-                bandwidth=bandwidth,
-                max_delay=max_delay,
-                max_jitter=max_jitter,
-                max_cost=max_cost,
-                holding=holding,
-                lease=lease,
-                id=call_id and check_call_id(call_id),
-                attempt=attempt,
-                match="" if match is None else str(parse_match(match)),
+        with _asking():
+            request = _request(
+                destination, bandwidth, max_delay, max_jitter, max_cost, holding, lease, call_id, attempt, match
             )
-        except (TypeError, ValueError) as error:
-            raise InputError(f"cannot ask for this call: {error}") from None
         with self._plain_errors():
             answer = self.stub.Setup.future(request)
             try:
@@ -115,6 +107,23 @@ class Client:
                         self.status()  # a slow set-up is worth the wait; a frozen agent is not
             finally:
                 answer.cancel()
+
+    def setup_many(self, calls: Iterable[Mapping[str, Any]]) -> list[records.Outcome | AgentdError]:
+        """Each of `calls` holds the arguments of one `setup`, and this is many times as fast.
+
+        In their order, it gives each one's outcome, or the error with which the agent rejected it.
+        """
+        with _asking():
+            requests = [_request(**call) for call in calls]
+        batches = (pb.SetupRequests(requests=requests[at : at + BATCH]) for at in range(0, len(requests), BATCH))
+        fates: dict[int, records.Outcome | AgentdError] = {}
+        for batch in self._follow(self.stub.SetupMany(batches), probing=True):
+            for answer in batch.answers:
+                if answer.HasField("error"):
+                    fates[answer.number] = self._explain(_CODES[answer.error.code], answer.error.message)
+                else:
+                    fates[answer.number] = from_message(records.Outcome, answer.outcome)
+        return [fates[number] for number in range(len(requests))]
 
     def release(self, call_id: str) -> None:
         """Safe to repeat."""
@@ -132,19 +141,9 @@ class Client:
         It raises AgentUnavailable when the agent goes. Watch again: a different `boot` means a restart.
         `probing` also notices an agent that freezes, or whose host vanishes, within twice the time-out.
         """
-        ended, silent = threading.Event(), threading.Event()
-        stream = self.stub.Watch(pb.Request())
-        if probing:
-            threading.Thread(target=self._probe, args=(stream.cancel, ended, silent), daemon=True).start()
-        try:
-            for event in stream:
+        with closing(self._follow(self.stub.Watch(pb.Request()), probing)) as events:
+            for event in events:
                 yield from_message(records.Event, event)
-        except grpc.RpcError as error:
-            code = grpc.StatusCode.DEADLINE_EXCEEDED if silent.is_set() else error.code()
-            raise self._explain(code, error.details() or "") from None
-        finally:
-            ended.set()
-            stream.cancel()
         raise AgentUnavailable(f"the agent at {self.address} has stopped")
 
     def status(self) -> records.Status:
@@ -193,6 +192,19 @@ class Client:
         cure = "leave out --tls" if "not use TLS" in why else "name the folder of its certificates with --tls"
         return NotAuthorised(f"the agent at {self.address} {why}; {cure}")
 
+    def _follow(self, stream: Any, probing: bool) -> Generator[Any, None, None]:
+        ended, silent = threading.Event(), threading.Event()
+        if probing:
+            threading.Thread(target=self._probe, args=(stream.cancel, ended, silent), daemon=True).start()
+        try:
+            yield from stream
+        except grpc.RpcError as error:
+            code = grpc.StatusCode.DEADLINE_EXCEEDED if silent.is_set() else error.code()
+            raise self._explain(code, error.details() or "") from None
+        finally:
+            ended.set()
+            stream.cancel()
+
     def _probe(self, give_up: Callable[[], object], ended: threading.Event, silent: threading.Event) -> None:
         try:
             while not ended.wait(self._timeout):
@@ -231,6 +243,40 @@ class Client:
             case grpc.StatusCode.RESOURCE_EXHAUSTED:
                 return AgentUnavailable(f"the agent at {self.address} gave up: {details}")
         return AgentdError(f"the agent at {self.address} failed: {details}")
+
+
+@contextmanager
+def _asking() -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cannot ask for this call: {str(error).removeprefix('_request() ')}") from None
+
+
+def _request(
+    destination: str,
+    bandwidth: int,
+    max_delay: float | None = None,
+    max_jitter: float | None = None,
+    max_cost: int | None = None,
+    holding: float | None = None,
+    lease: float | None = None,
+    call_id: str = "",
+    attempt: int = 0,
+    match: str | None = None,
+) -> pb.SetupRequest:
+    return pb.SetupRequest(
+        destination=check_name(destination),
+        bandwidth=bandwidth,
+        max_delay=max_delay,
+        max_jitter=max_jitter,
+        max_cost=max_cost,
+        holding=holding,
+        lease=lease,
+        id=call_id and check_call_id(call_id),
+        attempt=attempt,
+        match="" if match is None else str(parse_match(match)),
+    )
 
 
 def _checked_id(call_id: str) -> str:

@@ -1,23 +1,21 @@
 """The control service, which proto/agentd/wire/control.proto describes."""
 
 import asyncio
-import secrets
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import AsyncIterator, Callable, Iterable
 from typing import Any, NoReturn
 
 from google.protobuf.message import Message
 from grpc import StatusCode
 
-from agentd.daemon import inspection, records
+from agentd.daemon import inspection, placing, records
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import Watcher
 from agentd.daemon.identity import Context, is_operator
-from agentd.daemon.orders import Order, Terms, read_terms
 from agentd.daemon.outlet import Outlet
 from agentd.daemon.records import as_dict
+from agentd.daemon.setup_stream import SetupStream
 from agentd.model.names import quoted
-from agentd.model.units import format_duration, seconds
+from agentd.model.units import seconds
 from agentd.router.counters import read_counters
 from agentd.wire import control_pb2 as pb
 
@@ -44,37 +42,28 @@ class ControlService:
 
     async def Setup(self, request: pb.SetupRequest, context: Context) -> pb.Outcome:
         await self.admit(context)
-        agent, orders = self.agent, self.agent.orders
-        if agent.stopping:
-            await context.abort(StatusCode.UNAVAILABLE, "the agent is stopping")
+        agent, outcome = self.agent, pb.Outcome()
         try:
-            terms = read_terms(request, agent.router.name, request.id or self._new_id(), agent.plane.ip)
-        except ValueError as error:
-            await context.abort(StatusCode.INVALID_ARGUMENT, str(error))
-        earlier = orders.find(terms.call.id)
-        if earlier is not None and (earlier.ended is None or terms.attempt <= earlier.terms.attempt):
-            return await self._repeat(earlier, terms, context)
-        call = terms.call
-        if call.match and (holder := orders.matches.get((call.destination, call.match))):
-            why = f"{call.match} to {call.destination} is in use by the call {holder}; release it, or use another port"
-            await context.abort(StatusCode.ALREADY_EXISTS, why)
-        order = orders.add(terms)
-        if orders.waiting >= agent.limits.requests:
-            agent.refuse("requests", "a new call")
-            agent.intake.block(order)
-        else:
-            agent.intake.submit(order)
+            ticket = placing.place(agent, request)
+        except placing.Rejected as rejected:
+            await context.abort(rejected.code, str(rejected))
         try:
-            return pb.Outcome(**as_dict(inspection.outcome(agent, await orders.outcome(order))))
+            await agent.orders.wait(ticket.order)
         except asyncio.CancelledError:
-            # The client has gone. Unless it chose the id, it can neither ask again nor release the call.
-            if not request.id:
-                self._release(order)
+            placing.abandon(agent, ticket)
             raise
+        placing.answer(agent, ticket, outcome)
+        return outcome
+
+    async def SetupMany(self, _: AsyncIterator[pb.SetupRequests], context: Context) -> None:
+        await self.admit(context)
+        async with Outlet(self.agent, context, "setup_streams") as outlet:
+            await SetupStream(self.agent, context, outlet).run()
 
     async def Release(self, request: pb.ReleaseRequest, context: Context) -> pb.ReleaseReply:
         await self.admit(context)
-        self._release(self.agent.orders.find(request.id) or await self._no_such_call(request.id, "release", context))
+        order = self.agent.orders.find(request.id) or await self._no_such_call(request.id, "release", context)
+        placing.release(self.agent, order)
         return pb.ReleaseReply()
 
     async def Renew(self, request: pb.RenewRequest, context: Context) -> pb.RenewReply:
@@ -127,34 +116,8 @@ class ControlService:
     ListPlugins = _listing(pb.Plugin, inspection.plugins)
     ListProportions = _listing(pb.Proportion, inspection.proportions)
 
-    async def _repeat(self, earlier: Order, terms: Terms, context: Context) -> pb.Outcome:
-        agent = self.agent
-        if terms != earlier.terms:
-            why = "exists already, and was asked for differently; release it, or choose another id"
-            if earlier.ended is not None:
-                why = (
-                    f"ended less than {format_duration(agent.limits.remember)} ago; "
-                    f"choose another id, or give an attempt above {earlier.terms.attempt}"
-                )
-            await context.abort(StatusCode.ALREADY_EXISTS, f"a call with the id {terms.call.id} {why}")
-        if earlier.outcome is None and agent.orders.waiting >= agent.limits.requests:
-            await context.abort(StatusCode.RESOURCE_EXHAUSTED, agent.refuse("requests", "a repeated request"))
-        outcome = inspection.outcome(agent, await agent.orders.outcome(earlier))
-        return pb.Outcome(**as_dict(replace(outcome, repeated=True, ended=earlier.ended is not None)))
-
     async def _no_such_call(self, call_id: str, verb: str, context: Context) -> NoReturn:
         router = self.agent.router
         source = next((leg.call.source for leg in router.legs() if leg.call.id == call_id), None)
         cure = f"{verb} it at its source, {source}" if source else "`agentd show calls` lists them"
         await context.abort(StatusCode.NOT_FOUND, f"{router.name} is the source of no call {quoted(call_id)}; {cure}")
-
-    def _release(self, order: Order) -> None:
-        agent = self.agent
-        if order.ended is None and not agent.intake.withdraw(order):
-            agent.router.release(agent.now(), order.terms.call.id)
-            agent.flush()
-
-    def _new_id(self) -> str:
-        while self.agent.orders.find(call_id := secrets.token_hex(4)):
-            pass
-        return call_id

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from agentd.daemon import records
 from agentd.daemon.orders import Order
 from agentd.model.adverts import Summary
-from agentd.model.calls import Call, CallEvent, CallState
+from agentd.model.calls import Call, CallState
 from agentd.model.edges import Edge, EdgeKind
 from agentd.model.messages import Flood
 from agentd.model.names import Name
@@ -179,25 +179,6 @@ def call(
         _time(lease),
         _time(lease_left),
         str(call.match) if call.match else None,
-    )
-
-
-def outcome(agent: "Agent", event: CallEvent) -> records.Outcome:
-    detail = event.detail or None
-    if event.call.match and event.cause is None and not agent.plane.steers:
-        detail = f"{event.call.source} has no data plane, so no packets are steered; set `plugins.dataplane` to linux"
-    delay, jitter, cost = event.spent[:HOPS] if event.spent else (None, None, None)
-    return records.Outcome(
-        event.call.id,
-        event.cause is None,
-        list(event.path) if event.path else None,
-        _time(delay),
-        _time(jitter),
-        cost,
-        event.cause and event.cause.value,
-        event.crankbacks,
-        seconds(event.setup_time),
-        detail=detail,
     )
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from agentd.daemon.agent import Agent
 
 _ENDINGS = (Change.BLOCKED, Change.DROPPED, Change.RELEASED)
+
+Listener = Callable[[], None]
 
 
 class Terms(NamedTuple):
@@ -69,7 +72,7 @@ class Orders:
         self._agent = agent
         self.open: dict[str, Order] = {}
         self._ended: OrderedDict[str, Order] = OrderedDict()
-        self._waiters: dict[Order, set[asyncio.Future[CallEvent]]] = {}
+        self._listeners: dict[Order, set[Listener]] = {}
         self.matches: dict[tuple[Name, Match | None], str] = {}
         """The ids of the open calls that have a match, by that and their destination."""
         self.waiting = 0
@@ -90,25 +93,33 @@ class Orders:
             self.matches[terms.call.destination, terms.call.match] = terms.call.id
         return order
 
-    async def outcome(self, order: Order) -> CallEvent:
-        if order.outcome is not None:
-            return order.outcome
-        waiter, waiters = asyncio.get_running_loop().create_future(), self._waiters.setdefault(order, set())
-        waiters.add(waiter)
+    def listen(self, order: Order, listener: Listener) -> None:
+        """It is called once, when the order has its outcome."""
+        self._listeners.setdefault(order, set()).add(listener)
         self.waiting += 1
-        try:
-            return await waiter  # type: ignore[no-any-return]
-        finally:
-            waiters.remove(waiter)
+
+    def stop_listening(self, order: Order, listener: Listener) -> None:
+        if order.outcome is None:
+            self._listeners[order].remove(listener)
             self.waiting -= 1
+
+    async def wait(self, order: Order) -> None:
+        """Until it has its outcome."""
+        if order.outcome is None:
+            settled = asyncio.Event()
+            self.listen(order, settled.set)
+            try:
+                await settled.wait()
+            finally:
+                self.stop_listening(order, settled.set)
 
     def record(self, event: CallEvent) -> Order:
         order = self.open[event.call.id]
         if order.outcome is None:
             order.outcome = event
-            for waiter in self._waiters.pop(order, ()):
-                if not waiter.done():
-                    waiter.set_result(event)
+            for listener in self._listeners.pop(order, ()):
+                self.waiting -= 1
+                listener()
         if event.change in _ENDINGS:
             order.ended = self._agent.now()
             if event.call.match:

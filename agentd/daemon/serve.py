@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import os
 import signal
 import socket
@@ -24,6 +25,7 @@ from agentd.daemon.control_service import ControlService
 from agentd.daemon.file_watch import watch_files
 from agentd.daemon.logs import log
 from agentd.daemon.peer_service import peer_handler
+from agentd.daemon.priorities import lowering_native_threads
 from agentd.daemon.transport import add_port, server_options
 from agentd.daemon.web import serve_web
 from agentd.plugin.packets import DataplaneError
@@ -51,7 +53,8 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
         threading.Thread(target=_stop_at_end_of_input, args=(loop, stopped), daemon=True).start()
 
     options = server_options(file.limits.requests_per_connection, file.limits.unread_requests)
-    server = grpc.aio.server(handlers=[peer_handler(agent)], options=options)
+    with lowering_native_threads():
+        server = grpc.aio.server(handlers=[peer_handler(agent)], options=options)
     control_pb2_grpc.add_ControlServicer_to_server(ControlService(agent), server)  # type: ignore[arg-type]
     checks = health.aio.HealthServicer()
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
@@ -67,6 +70,7 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
         raise AgentdError(f"{path}: plugins.dataplane: {error}") from None
     agent.start()
     await server.start()
+    gc.freeze()  # what is loaded by now stays, and a full collection need not walk it
     plugins = ", ".join(f"{kind} {choice.name}" for kind, choice in config.choices.items())
     log.info("listening on %s with %s%s", file.listen, "TLS, " if file.tls else "", plugins)
     if config.credentials and (key := config.credentials.paths[2]).stat().st_mode & stat.S_IROTH:

@@ -87,6 +87,7 @@ class Stream:
                 if self._ended.done():
                     return
             self._last_heard = self._loop.time()
+            await asyncio.sleep(0)  # what this batch caused goes out first, since it takes a while to start a read
 
     async def _write(self) -> None:
         """The only writer: gRPC loses messages that are written at the same time."""

@@ -3,8 +3,8 @@
 from agentd.daemon.agent import TIME_LIMITS, Agent
 from agentd.model.units import seconds
 
-_NOT_COUNTED = ("requests_per_connection", "unread_requests", "remember")
-"""gRPC enforces the first two out of our sight, and the last refuses nothing."""
+_NOT_COUNTED = ("requests_per_connection", "unread_requests", "requests_per_stream", "remember")
+"""gRPC enforces the first two out of our sight, and the others refuse nothing."""
 
 
 def limits(agent: Agent) -> dict[str, float]:

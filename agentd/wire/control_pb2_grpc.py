@@ -39,6 +39,11 @@ class ControlStub:
                 request_serializer=agentd_dot_wire_dot_control__pb2.SetupRequest.SerializeToString,
                 response_deserializer=agentd_dot_wire_dot_control__pb2.Outcome.FromString,
                 _registered_method=True)
+        self.SetupMany = channel.stream_stream(
+                '/agentd.control.v1.Control/SetupMany',
+                request_serializer=agentd_dot_wire_dot_control__pb2.SetupRequests.SerializeToString,
+                response_deserializer=agentd_dot_wire_dot_control__pb2.SetupAnswers.FromString,
+                _registered_method=True)
         self.Release = channel.unary_unary(
                 '/agentd.control.v1.Control/Release',
                 request_serializer=agentd_dot_wire_dot_control__pb2.ReleaseRequest.SerializeToString,
@@ -109,6 +114,16 @@ class ControlServicer:
         an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
         lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
         ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetupMany(self, request_iterator, context):
+        """Setup for many calls, at a fraction of the cost. Each request gets one answer, as soon as it has
+        its outcome, and a request's error does not end the stream. It ends once the client has finished
+        and all is answered. RESOURCE_EXHAUSTED: there are too many such streams, or this client has
+        stopped reading.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -203,6 +218,11 @@ def add_ControlServicer_to_server(servicer, server):
                     request_deserializer=agentd_dot_wire_dot_control__pb2.SetupRequest.FromString,
                     response_serializer=agentd_dot_wire_dot_control__pb2.Outcome.SerializeToString,
             ),
+            'SetupMany': grpc.stream_stream_rpc_method_handler(
+                    servicer.SetupMany,
+                    request_deserializer=agentd_dot_wire_dot_control__pb2.SetupRequests.FromString,
+                    response_serializer=agentd_dot_wire_dot_control__pb2.SetupAnswers.SerializeToString,
+            ),
             'Release': grpc.unary_unary_rpc_method_handler(
                     servicer.Release,
                     request_deserializer=agentd_dot_wire_dot_control__pb2.ReleaseRequest.FromString,
@@ -291,6 +311,33 @@ class Control:
             '/agentd.control.v1.Control/Setup',
             agentd_dot_wire_dot_control__pb2.SetupRequest.SerializeToString,
             agentd_dot_wire_dot_control__pb2.Outcome.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetupMany(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/agentd.control.v1.Control/SetupMany',
+            agentd_dot_wire_dot_control__pb2.SetupRequests.SerializeToString,
+            agentd_dot_wire_dot_control__pb2.SetupAnswers.FromString,
             options,
             channel_credentials,
             insecure,

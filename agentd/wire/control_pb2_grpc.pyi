@@ -39,6 +39,12 @@ class ControlStub:
     lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
     ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
     """
+    SetupMany: _grpc.StreamStreamMultiCallable[_control_pb2.SetupRequests, _control_pb2.SetupAnswers]
+    """Setup for many calls, at a fraction of the cost. Each request gets one answer, as soon as it has
+    its outcome, and a request's error does not end the stream. It ends once the client has finished
+    and all is answered. RESOURCE_EXHAUSTED: there are too many such streams, or this client has
+    stopped reading.
+    """
     Release: _grpc.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]
     """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
     Renew: _grpc.UnaryUnaryMultiCallable[_control_pb2.RenewRequest, _control_pb2.RenewReply]
@@ -71,6 +77,12 @@ class ControlAsyncStub(ControlStub):
     an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
     lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
     ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
+    """
+    SetupMany: _aio.StreamStreamMultiCallable[_control_pb2.SetupRequests, _control_pb2.SetupAnswers]  # type: ignore[assignment]
+    """Setup for many calls, at a fraction of the cost. Each request gets one answer, as soon as it has
+    its outcome, and a request's error does not end the stream. It ends once the client has finished
+    and all is answered. RESOURCE_EXHAUSTED: there are too many such streams, or this client has
+    stopped reading.
     """
     Release: _aio.UnaryUnaryMultiCallable[_control_pb2.ReleaseRequest, _control_pb2.ReleaseReply]  # type: ignore[assignment]
     """Ends a call at its source, and is safe to repeat. NOT_FOUND: this agent remembers no such call."""
@@ -107,6 +119,18 @@ class ControlServicer(metaclass=_abc_1.ABCMeta):
         an error. A request with an id is safe to repeat: it gets the first one's outcome, while the call
         lasts and for `limits.remember` after. INVALID_ARGUMENT: the request is malformed.
         ALREADY_EXISTS: in that time, its id came with a different request; or its match is in use.
+        """
+
+    @_abc_1.abstractmethod
+    def SetupMany(
+        self,
+        request_iterator: _MaybeAsyncIterator[_control_pb2.SetupRequests],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_control_pb2.SetupAnswers], _abc.AsyncIterator[_control_pb2.SetupAnswers]]:
+        """Setup for many calls, at a fraction of the cost. Each request gets one answer, as soon as it has
+        its outcome, and a request's error does not end the stream. It ends once the client has finished
+        and all is answered. RESOURCE_EXHAUSTED: there are too many such streams, or this client has
+        stopped reading.
         """
 
     @_abc_1.abstractmethod

@@ -1,8 +1,11 @@
 """Each of the daemon's limits, by its effect."""
 
+import os
 import signal
 import socket
-from contextlib import ExitStack, closing
+import sys
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import grpc
 import pytest
@@ -97,6 +100,17 @@ def test_grpc_cancels_the_requests_that_the_agent_has_no_time_to_read(a):
     with closing(Generator(a.address, pb.SetupRequest(destination="B", bandwidth=1, holding=0), 4)) as generator:
         eventually(lambda: generator.offer(0.05, tally, at_once=240) or tally.fates["cancelled"])
         generator.finish(tally)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives each thread its own priority")
+def test_the_threads_that_refuse_a_flood_give_way_to_the_one_that_routes(a):
+    niceness = {}
+    for task in Path(f"/proc/{a.process.pid}/task").iterdir():
+        with suppress(OSError):  # it has ended
+            niceness.setdefault((task / "comm").read_text(), set()).add(os.getpriority(os.PRIO_PROCESS, int(task.name)))
+    ours = os.getpriority(os.PRIO_PROCESS, 0)
+    assert niceness["event_engine\n"] == {min(ours + 10, 19)}
+    assert os.getpriority(os.PRIO_PROCESS, a.process.pid) == ours
 
 
 def test_grpcs_limits_need_a_restart(a):
