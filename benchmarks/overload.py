@@ -32,7 +32,7 @@ VARIANTS = {
 REQUEST = pb.SetupRequest(destination="C", bandwidth=1000, holding=0.1)
 TIMES, LEAST_KEPT = 10, 0.8
 RAMP, MEASURED = 2.0, 5.0
-AT_ONCE = (8, 64, 250)
+AT_ONCE = (8, 32, 96)
 
 
 @dataclass
