@@ -50,6 +50,7 @@ def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float
         harmless = {node: _sparing_calls(old.agents[node].file, wanted[node]) for node in nodes}
         patience = running.patience(timeout)
         try:
+            running.rewire([key for key in wires if key not in old.links])  # or dials would leave by another way
             # First all that an agent might refuse and that can be undone, and only then what moves calls.
             _reload(running, fleet, harmless, patience)
             _reload(running, fleet, {node: file for node, file in wanted.items() if file != harmless[node]}, patience)

@@ -12,6 +12,7 @@ import yaml
 from agentd import api
 from agentd.lab.docker import compose_program, docker, inspect
 from agentd.plugin.kinds import ROUTING_KINDS
+from tests.containers.packets import packets_follow_their_calls
 from tests.live.labs import ask, flow, one_line, write_lab
 from tests.live.test_apply import MINE
 from tests.support import PROJECT, eventually, run_agentd
@@ -45,13 +46,17 @@ def path_of(call_id):
     return next(call["path"] for call in api.show("calls", "A.1") if call["id"] == call_id)
 
 
-def query(prometheus, expression):
+def rows(prometheus, expression):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
         with direct.open(f"{prometheus}/api/v1/query", f"query={expression}".encode(), timeout=60) as reply:
-            return [float(row["value"][1]) for row in json.load(reply)["data"]["result"]]
+            return json.load(reply)["data"]["result"]
     except OSError:
-        return None
+        return []
+
+
+def query(prometheus, expression):
+    return [float(row["value"][1]) for row in rows(prometheus, expression)]
 
 
 @pytest.fixture
@@ -73,7 +78,7 @@ def lab(images, tmp_path, monkeypatch):
     api.lab_down(path)
 
 
-def test_a_lab_in_containers(lab, tmp_path):
+def test_a_lab_in_containers(lab, images, tmp_path):
     file = lab(RING + SPARES)
     done = run_agentd("lab", "up", file, "--runtime", "docker", "--timeout", "5m", "--json", timeout=SLOW)
     assert done.returncode == 0, done.stderr
@@ -150,6 +155,7 @@ def test_a_lab_in_containers(lab, tmp_path):
     image = containers[0]["Config"]["Image"]
     an_agent_that_cannot_start_leaves_nothing(tmp_path, image)
     a_compose_deployment_runs(tmp_path, image)
+    packets_follow_their_calls(tmp_path, images | {"agent": image}, rows)
 
 
 def an_agent_that_cannot_start_leaves_nothing(folder, image):

@@ -1,4 +1,3 @@
-from tests.containers.conftest import images
-from tests.live.conftest import agents, state
+from tests.live.conftest import agents
 
-__all__ = ["agents", "images", "state"]
+__all__ = ["agents"]

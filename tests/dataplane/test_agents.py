@@ -3,8 +3,11 @@
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+from agentd import api
 from tests.live.agents import PAIR, SQUARE
-from tests.live.labs import ask, one_line
+from tests.live.labs import one_line
 from tests.support import MBPS, eventually, run_agentd
 
 FILES = '''
@@ -108,8 +111,9 @@ def test_hops_follow_their_calls(agents, tmp_path):
 
 def test_with_no_data_plane_a_match_only_reserves(agents):
     a = agents.plan(PAIR).start()["A"]
-    setup = ("call", "setup", a.address, "B", "--bandwidth", "1Mbps", "--match")
-    outcome = ask(*setup, "tcp:80")
+    outcome = api.call_setup(a.address, "B", 1, match="tcp:80")
     assert outcome["established"] and "A has no data plane" in outcome["detail"]
-    assert "--match: 'tcp:65536' is not a match" in one_line(run_agentd(*setup, "tcp:65536"), 2)
-    assert "a probe carries no packets" in one_line(run_agentd(*setup, "tcp:81", "--holding", "0s"), 2)
+    with pytest.raises(api.InputError, match="--match: 'tcp:65536' is not a match"):
+        api.call_setup(a.address, "B", 1, match="tcp:65536")
+    with pytest.raises(api.InputError, match="a probe carries no packets"):
+        api.call_setup(a.address, "B", 1, match="tcp:81", holding="0s")

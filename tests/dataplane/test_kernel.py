@@ -105,7 +105,7 @@ def lane_bytes(space):
     return int(space.run("tc -s class show dev to-D classid 7aa7:10").partition("Sent ")[2].split()[0])
 
 
-def test_the_kernel_follows_a_cut_a_kill_and_the_end(square):
+def test_fault_22_the_kernel_follows_a_kill_a_cut_and_a_failed_install(square):
     spaces, pristine = square.spaces, square.states()
     a, b, c, d = square.start().values()
     idle = square.states()
@@ -126,7 +126,7 @@ def test_the_kernel_follows_a_cut_a_kill_and_the_end(square):
         spaces["B"].run("ip link set to-A down; ip link set to-A up")
         eventually(lambda: spaces["B"].state() == busy)
 
-        # Fault 22: the dead agent's state stays in the kernel, until its next life sweeps it away.
+        # The dead agent's state stays in the kernel, until its next life sweeps it away.
         b.stop()
         eventually(lambda: a.paths()["stream"] == ["A", "C", "D"])
         assert spaces["B"].state() == busy != idle["B"]

@@ -3,8 +3,7 @@
 import re
 from pathlib import Path
 
-FAULTS = set(range(1, 25)) - {22}
-"""22 is a fault of the data plane."""
+FAULTS = set(range(1, 25))
 NEEDING_PROCESSES = {10, 11, 12, 14, 15, 16, 23, 24}
 
 
@@ -14,5 +13,5 @@ def numbers(files):
 
 
 def test_every_fault_has_a_named_test():
-    assert FAULTS - numbers("test_*.py") == set()
+    assert FAULTS - numbers("test_*.py") - numbers("../dataplane/test_kernel.py") == set()
     assert NEEDING_PROCESSES - numbers("test_live_*.py") == set()

@@ -48,7 +48,7 @@ def check_settings(interface: str, transit: bool, made_here: bool) -> None:
             wanted[f"net.ipv4.conf.{place}.rp_filter=0"] = "take packets that have no route back"
     if wanted:
         refused = " or ".join(dict.fromkeys(wanted.values()))
-        raise DataplaneError(f"the kernel does not {refused} on {interface}; run `sysctl -w {' '.join(wanted)}`")
+        raise DataplaneError(f"the kernel does not {refused}; run `sysctl -w {' '.join(wanted)}`")
 
 
 def _setting(interface: str, name: str) -> int:
