@@ -1,6 +1,6 @@
 """The link-state database: the newest advert under each key, until it expires."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from agentd.model.adverts import Advert, AdvertKey, NodeState
@@ -23,7 +23,11 @@ class Database:
     """A *part* is a group under one leader. Its key, with no port, also stands for all its variants."""
 
     def __init__(self, timers: Timers, top: int, listener: Listener) -> None:
-        self.held: dict[AdvertKey, Held] = {}
+        self._held: dict[AdvertKey, Held] = {}
+        self.find = self._held.get
+        """For the key of an advert that has just arrived, where there is nothing to catch up with."""
+        self.catch_up: Callable[[], None] = lambda: None
+        """Called before any other reading, for a driver that puts off renewals until then."""
         self._summaries: dict[Name, dict[Name, dict[Name, Held]]] = {}
         """By group, leader and port, without withdrawals."""
         self.changed: set[AdvertKey] = set()
@@ -31,6 +35,11 @@ class Database:
         self._top = top
         self._listener = listener
         self._sweep = Timer(timers, self._drop_expired)
+
+    @property
+    def held(self) -> Mapping[AdvertKey, Held]:
+        self.catch_up()
+        return self._held
 
     def report(self, key: AdvertKey) -> NodeState | None:
         """What a node or a part last said of itself."""
@@ -41,6 +50,7 @@ class Database:
         return max(self.variants(part), key=lambda held: (held.advert.version, held.advert.key), default=None)
 
     def variants(self, part: AdvertKey) -> Collection[Held]:
+        self.catch_up()
         return self._summaries.get(part.group, {}).get(part.writer, {}).values()
 
     def parts(self, group: Name) -> list[AdvertKey]:
@@ -66,9 +76,9 @@ class Database:
         subject = AdvertKey(key.writer, key.group) if key.port else key
         before = self.report(subject)
         if held is None:
-            del self.held[key]
+            del self._held[key]
         else:
-            self.held[key] = held
+            self._held[key] = held
         if key.group:
             self._index(key, held)
         after = self.report(subject)

@@ -30,10 +30,16 @@ class Election:
         self._handovers = [Timer(node.timers, partial(self._hand_over, level)) for level in levels]
         self._in_office = [False] * self._top
         self._rewrite = False
+        self.terms = 0
+        """How often this node has taken office."""
 
     @property
     def pending(self) -> bool:
         return self._review.running or any(timer.running for timer in self._handovers)
+
+    def summarises(self, level: int) -> bool:
+        """Whether this node writes a summary that depends on the adverts at that level."""
+        return any(self._in_office[level:])
 
     def changed(self, now: int, level: int, reshaped: bool) -> None:
         """Something changed inside the group at `level`, and so inside every group around that."""
@@ -101,6 +107,7 @@ class Election:
     def _hand_over(self, level: int, now: int) -> None:
         if self._node.leaders[level] == self._node.name:
             self._in_office[level] = True
+            self.terms += 1
             self._rewrite = True
             self._reshaped_from = min(self._reshaped_from, level)
             self._review.set(now)

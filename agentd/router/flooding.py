@@ -30,7 +30,7 @@ class Flooding:
         """Nearly every advert only renews a node's bandwidths. That case takes a short way, to the same end."""
         advert, lifetime, _ = flood
         key, version, body = advert
-        held = self._database.held.get(key)
+        held = self._database.find(key)
         if held is None or key.group or lifetime <= HOP_AGE or held.level < link.level:
             return self._receive_any(now, link, flood, held)
         _, old_version, old_body = held.advert

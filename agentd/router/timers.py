@@ -7,15 +7,15 @@ NEVER = 2**63
 
 
 class Timer:
-    """A deadline that can be moved or cleared, and what to do when it comes."""
+    """A deadline that can be moved or cleared, and what to do when it comes. Of two that tie, the older goes first."""
 
-    __slots__ = ("_timers", "action", "deadline", "ticket")
+    __slots__ = ("_number", "_timers", "action", "deadline")
 
     def __init__(self, timers: "Timers", action: Callable[[int], None]) -> None:
         self._timers = timers
+        self._number = timers.made = timers.made + 1
         self.action = action
         self.deadline = NEVER
-        self.ticket = 0
 
     @property
     def running(self) -> bool:
@@ -23,44 +23,45 @@ class Timer:
 
     def set(self, deadline: int) -> None:
         self.deadline = deadline
-        self._timers.push(self)
+        timers = self._timers
+        heappush(timers.heap, (deadline, self._number, self))
+        if deadline < timers.deadline:
+            timers.deadline = deadline
+        if len(timers.heap) > timers.tidy_at:
+            timers.tidy()
 
     def no_later_than(self, deadline: int) -> None:
         if deadline < self.deadline:
             self.set(deadline)
 
     def clear(self) -> None:
-        self.deadline, self.ticket = NEVER, 0
+        self.deadline = NEVER
 
 
 class Timers:
     def __init__(self) -> None:
-        # Moved and cleared timers leave their entries behind; the ticket tells which one is current.
-        self._heap: list[tuple[int, int, Timer]] = []
-        self._tickets = 0
-        self._tidy_at = 64
+        self.heap: list[tuple[int, int, Timer]] = []
+        """Moved and cleared timers leave their entries behind, with deadlines that are no longer theirs."""
+        self.made = 0
+        self.tidy_at = 64
         self.deadline = NEVER
         """No timer is due before this."""
 
-    def push(self, timer: Timer) -> None:
-        self._tickets += 1
-        timer.ticket = self._tickets
-        heappush(self._heap, (timer.deadline, timer.ticket, timer))
-        if len(self._heap) > self._tidy_at:
-            self._heap[:] = [entry for entry in self._heap if entry[1] == entry[2].ticket]
-            heapify(self._heap)
-            self._tidy_at = 64 + 2 * len(self._heap)
-        self.deadline = self._heap[0][0]
+    def tidy(self) -> None:
+        self.heap[:] = {entry[1]: entry for entry in self.heap if entry[0] == entry[2].deadline != NEVER}.values()
+        heapify(self.heap)
+        self.tidy_at = 64 + 2 * len(self.heap)
 
     def run(self, now: int) -> None:
-        heap = self._heap
+        heap = self.heap
         while heap:
-            deadline, ticket, timer = heap[0]
-            if ticket == timer.ticket and deadline > now:
+            deadline, _, timer = heap[0]
+            current = deadline == timer.deadline
+            if current and deadline > now:
                 self.deadline = deadline
                 return
             heappop(heap)
-            if ticket == timer.ticket:
-                timer.clear()
+            if current:
+                timer.deadline = NEVER
                 timer.action(now)
         self.deadline = NEVER

@@ -101,13 +101,14 @@ class Views:
         return tuple([link.edge(link.capacity - link.reserved) for link in self._node.up_links])
 
     def _current(self, level: int, for_routes: bool) -> _Kept:
+        held = self._database.held
         if self._own_changed or self._database.changed:
             self._note_changes()
         kept = self._kept.get((level, for_routes))
         if kept is None:
             kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
         if kept.stale:
-            held, exact = self._database.held, self._own if for_routes else None
+            exact = self._own if for_routes else None
             for key in kept.stale:
                 if key in kept.unfiltered and (body := held[key].advert.body):
                     kept.out[key.writer] = body.links

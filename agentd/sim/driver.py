@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
-from heapq import heappop
+from heapq import heappop, heappush
 from typing import TypeVarTuple
 
 from agentd.model.calls import CallEvent
-from agentd.model.messages import Flood, Leader, Resend, Signal
+from agentd.model.messages import Resend, Signal
 from agentd.router.links import Link
 from agentd.router.router import Router
-from agentd.sim.schedule import Machine, Schedule
+from agentd.sim.floods import Floods
+from agentd.sim.schedule import SIGNALS, TIMERS, Machine, Schedule
 from agentd.wire.sizes import signal_size
 
 Arguments = TypeVarTuple("Arguments")
@@ -17,7 +18,8 @@ Arguments = TypeVarTuple("Arguments")
 
 class Driver:
     def __init__(self, shortcut: bool) -> None:
-        self._schedule = Schedule(shortcut)
+        self._schedule = Schedule()
+        self._floods = Floods(self._schedule, shortcut, self._collect)
         self.at = self._schedule.at
         self.signals_in_flight = 0
         self._reporters: list[Callable[[CallEvent], None]] = []
@@ -32,31 +34,23 @@ class Driver:
         schedule = self._schedule
         queue = schedule.queue
         while queue and queue[0][0] <= time:
-            schedule.now, schedule.turn, wire, item = heappop(queue)
+            now, rank, _, wire, item = heappop(queue)
+            schedule.now = now
             if wire is None:
                 item()
                 continue
-            machine = wire.machine
-            if type(item) is not Flood:
-                self.signals_in_flight -= type(item) is not Leader
-                if wire.live:
-                    machine.router.receive(schedule.now, wire.link, item)
-                    self._collect(machine)
-                elif wire.held is not None:
-                    wire.held.append(item)
-            elif wire.live:
-                # An advert leads to adverts and timers only, and there are dozens for each call.
+            if rank == SIGNALS:
+                self.signals_in_flight -= 1
+            if wire.live:
+                machine = wire.machine
                 router = machine.router
-                router.receive(schedule.now, wire.link, item)
-                if floods := router.outbox.floods:
-                    for links, flood in floods:
-                        schedule.flood(machine, links, flood)
-                    floods.clear()
-                if router.timers.deadline < machine.wakes_at:
+                router.receive(now, wire.link, item)
+                # An advert leads to adverts and timers only, and most copies to nothing.
+                if rank == SIGNALS or router.outbox.floods or router.timers.deadline < machine.wakes_at:
                     self._collect(machine)
             elif wire.held is not None:
                 wire.held.append(item)
-        schedule.now, schedule.turn = time, schedule.order
+        schedule.now = time
 
     def run_while(self, condition: Callable[[], object]) -> None:
         while condition():
@@ -72,18 +66,36 @@ class Driver:
     def _wake(self, machine: Machine) -> None:
         machine.wakes_at = machine.later_wakes.pop()
         if machine.running and machine.backlog is None:
-            machine.router.tick(self.now)
-            self._collect(machine)
+            self._tick(machine)
+
+    def _tick(self, machine: Machine) -> None:
+        router = machine.router
+        terms = router.election.terms
+        router.tick(self._schedule.now)
+        if router.election.terms != terms:
+            self._floods.disturb()
+        self._collect(machine)
 
     def _collect(self, machine: Machine) -> None:
         router = machine.router
         outbox = router.outbox
         if outbox.floods:
             for links, flood in outbox.floods:
-                self._schedule.flood(machine, links, flood)
+                self._floods.send(machine, links, flood)
             outbox.floods.clear()
         if outbox.signals:
-            self._send_signals(machine)
+            schedule, sent = self._schedule, machine.sent
+            for link, signal, counted in outbox.signals:
+                wire = machine.wires[link]
+                schedule.order += 1
+                heappush(schedule.queue, (schedule.now + wire.delay, SIGNALS, schedule.order, wire, signal))
+                self.signals_in_flight += 1
+                if not isinstance(signal, Resend):
+                    sent.signalling_messages[counted] += 1
+                    sent.signalling_bytes[counted] += signal_size(signal)
+                    for listener in self._listeners:
+                        listener(link, signal)
+            outbox.signals.clear()
         if outbox.events:
             events, outbox.events = outbox.events, []
             for event in events:
@@ -93,21 +105,7 @@ class Driver:
             outbox.warnings.clear()
         if router.timers.deadline < machine.wakes_at:
             machine.later_wakes.append(machine.wakes_at)
-            machine.wakes_at = max(router.timers.deadline, self.now)
-            self.at(machine.wakes_at, partial(self._wake, machine))
+            machine.wakes_at = max(router.timers.deadline, self._schedule.now)
+            self.at(machine.wakes_at, partial(self._wake, machine), TIMERS + machine.boot)
         for watcher in self._watchers:
             watcher(router)
-
-    def _send_signals(self, machine: Machine) -> None:
-        signals, sent = machine.router.outbox.signals, machine.sent
-        for link, signal, counted in signals:
-            self._schedule.send(machine.wires[link], signal)
-            if isinstance(signal, Resend):
-                self._schedule.stop_sparing()
-                continue
-            sent.signalling_messages[counted] += 1
-            sent.signalling_bytes[counted] += signal_size(signal)
-            for listener in self._listeners:
-                listener(link, signal)
-        self.signals_in_flight += len(signals)
-        signals.clear()

@@ -63,7 +63,7 @@ class Network(Driver):
         self._selections = dict(lab.selections)
         self._boot_ids: dict[Name, int] = {}
         self._stalled_until: dict[Name, int] = {}
-        self._streams = Streams(lab, self._schedule, self.machines, self._collect)
+        self._streams = Streams(lab, self._schedule, self.machines, self._collect, self._floods.disturb)
         self._links_at: dict[Name, list[LabLink]] = {node: [] for node in lab.topology.nodes}
         self._decoded: Decoded = {}
         self._meter = Meter()
@@ -125,6 +125,7 @@ class Network(Driver):
         self._input(self.machines[call.source], Router.release, call.id)
 
     def totals(self) -> Totals:
+        self._floods.count()
         self._meter.read({node: self._counters(machine) for node, machine in self.machines.items()})
         return self._meter.totals()
 
@@ -168,6 +169,7 @@ class Network(Driver):
         plugins = Host(node, lab.seed, lab.registry, self._selections[node].choices)
         router = Router(self.now, lab.router_config(node), plugins, boot, lab.seed, self._decoded)
         self.machines[node] = Machine(router, self._boots)
+        self._floods.join(self.machines[node])
         self._collect(self.machines[node])
         for link in self._links_at[node]:
             self._streams.open(link)
@@ -178,6 +180,7 @@ class Network(Driver):
         if up or (machine := self.machines.pop(node, None)) is None:
             return
         machine.running = False
+        self._floods.disturb()
         self._meter.read({node: self._counters(machine)})
         for observer in self._observers:
             observer.lost(node)
@@ -192,13 +195,20 @@ class Network(Driver):
 
     def reconfigure(self, node: Name, config: RouterConfig) -> None:
         """Like SIGHUP to an agent. A restart goes back to the lab's own values."""
-        self._input(self.machines[node], Router.reconfigure, config, self.lab.registry, self._selections[node].choices)
+        self._input(self.machines[node], self._reconfigure, config, self._selections[node])
 
     def deliver(self, node: Name, sender: Name, message: Message) -> None:
         """Hands a node a message as if its neighbour had sent it."""
-        self._schedule.disturb()
         machine = self.machines[node]
-        self._input(machine, Router.receive, machine.router.links[sender, DEFAULT_LINK_ID], message)
+        self._input(machine, self._deliver, machine.router.links[sender, DEFAULT_LINK_ID], message)
+
+    def _reconfigure(self, router: Router, now: int, config: RouterConfig, selection: Selection) -> None:
+        self._floods.disturb()
+        router.reconfigure(now, config, self.lab.registry, selection.choices)
+
+    def _deliver(self, router: Router, now: int, link: Link, message: Message) -> None:
+        self._floods.disturb()
+        router.receive(now, link, message)
 
     def _resume(self, node: Name, machine: Machine) -> None:
         self._streams.unnoticed_failures -= 1
@@ -210,7 +220,7 @@ class Network(Driver):
             self._streams.let_through(link)
         for action in backlog:
             action()
-        self._input(machine, Router.tick)
+        self._tick(machine)
         for link in self._links_at[node]:
             self._streams.open(link)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import count
 
 from agentd.model.messages import Message
 from agentd.model.names import Name
@@ -17,7 +18,12 @@ class Streams:
     """Liveness is the driver's business, and this is the simulator's: it stands in for hellos and redialling."""
 
     def __init__(
-        self, lab: Lab, schedule: Schedule, machines: Mapping[Name, Machine], collect: Callable[[Machine], None]
+        self,
+        lab: Lab,
+        schedule: Schedule,
+        machines: Mapping[Name, Machine],
+        collect: Callable[[Machine], None],
+        disturb: Callable[[], None],
     ) -> None:
         self.wires: dict[LabLink, list[Wire]] = {}
         """Of the streams that are open."""
@@ -27,6 +33,8 @@ class Streams:
         self._schedule = schedule
         self._machines = machines
         self._collect = collect
+        self._disturb = disturb
+        self._ranks = count()
         self._frozen_until: dict[LabLink, int] = {}
         self._silent_since: dict[LabLink, int] = {}
 
@@ -35,21 +43,23 @@ class Streams:
         if link in self.wires or link in self.broken or not running or self._stuck(link):
             return
         now = self._schedule.now
-        self._schedule.disturb()
+        self._disturb()
         near, far = [self._end(tail, config) for tail, config in link.directions]
         wires = self.wires[link] = []
         for (machine, own), other in ((near, far), (far, near)):
             # After a silent failure, this end learns only now that its old stream is gone.
             machine.router.link_down(now, own)
             self._collect(machine)
-            machine.wires[own] = Wire(*other, own.metrics[DELAY])
+            self._disturb()
+            machine.wires[own] = Wire(*other, own.metrics[DELAY], next(self._ranks))
             wires.append(machine.wires[own])
         for machine, own in (near, far):
+            self._disturb()
             machine.router.link_up(now, own)
             self._collect(machine)
 
     def close(self, link: LabLink, silent: bool) -> None:
-        self._schedule.disturb()
+        self._disturb()
         heard_last = self._silent_since.pop(link, self._schedule.now)
         wires = self.wires.pop(link, [])
         for wire in wires:
@@ -73,7 +83,7 @@ class Streams:
         """Call this when the link has frozen or an end has stalled. If that lasts for `dead`, the stream falls."""
         if link not in self.wires:
             return
-        self._schedule.disturb()
+        self._disturb()
         for wire in self.wires[link]:
             if wire.live and self._holds(link, wire):
                 wire.live, wire.held = False, []
@@ -82,7 +92,7 @@ class Streams:
 
     def let_through(self, link: LabLink) -> None:
         """Delivers, in order, what no longer has to wait."""
-        self._schedule.disturb()
+        self._disturb()
         if not self._stuck(link):
             self._silent_since.pop(link, None)
         waiting: list[tuple[Wire, Message]] = []
@@ -91,6 +101,7 @@ class Streams:
                 waiting += [(wire, message) for message in wire.held]
                 wire.live, wire.held = True, None
         for wire, message in waiting:
+            self._disturb()
             wire.machine.router.receive(self._schedule.now, wire.link, message)
             self._collect(wire.machine)
 
@@ -124,5 +135,6 @@ class Streams:
         if machine.backlog is not None:
             machine.backlog.append(partial(self._fall, machine, link, dead_wire))
         elif machine.running and machine.wires[link] is dead_wire:
+            self._disturb()
             machine.router.link_down(self._schedule.now, link)
             self._collect(machine)

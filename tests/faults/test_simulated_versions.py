@@ -240,9 +240,9 @@ def test_fault_09_two_routers_with_one_name_fight_slowly_and_say_why(monkeypatch
 def test_fault_13_an_older_copy_is_answered_with_the_newer():
     bench = Bench("A-B, B-C")
     held = bench.router("B").database.held[AdvertKey("C")].advert
-    before = bench.network.machines["B"].sent.advert_messages
+    before = bench.network.totals()["advert_messages"]
     inject(bench, "B", "A", held._replace(version=Version(0, 1), body=EMPTY))
-    assert bench.network.machines["B"].sent.advert_messages == before + 1
+    assert bench.network.totals()["advert_messages"] == before + 1
     assert bench.router("B").database.held[AdvertKey("C")].advert is held
 
 

@@ -114,7 +114,7 @@ class Recovery:
             )
 
     def _sent(self) -> int:
-        return sum(machine.sent.advert_messages for machine in self._network.machines.values())
+        return self._network.totals()["advert_messages"]
 
     def _check_pairs(self) -> None:
         network = self._network
