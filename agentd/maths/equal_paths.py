@@ -17,8 +17,9 @@ def equal_paths(
     view: View, source: Vertex, targets: Container[Vertex], bandwidth: int, avoid: Collection[EdgeId]
 ) -> Onward | None:
     """Over the edges that offer `bandwidth`. The search ends at the nearest targets."""
+    out = view.edges_out
     hops = {source: 0}
-    widths: dict[Vertex, int] = {}
+    widths = {source: UNLIMITED}
     ways_in: dict[Vertex, list[Edge]] = {source: []}
     queue = [(0, -UNLIMITED, source)]
     reached: list[Vertex] = []
@@ -27,26 +28,33 @@ def equal_paths(
         distance, negated, vertex = heappop(queue)
         if best is not None and (distance, negated) > best:
             break
-        if vertex in widths:
+        width = -negated
+        if width != widths[vertex] or distance != hops[vertex]:
             continue
-        widths[vertex] = width = -negated
         if vertex in targets:
             best = (distance, negated)
             reached.append(vertex)
             continue
-        for edge in view.out(vertex):
-            free, head = edge.bandwidth, edge.head
+        for edge in out.get(vertex, ()):
+            head = edge.head
+            known = hops.get(head)
+            if known is not None and known < distance:
+                continue
+            free, further = edge.bandwidth, distance + edge.metrics[HOPS]
             if free < bandwidth or (avoid and edge.id in avoid):
                 continue
-            further = distance + edge.metrics[HOPS]
-            known = hops.get(head)
+            if free > width:
+                free = width
             if known is None or further < known:
                 hops[head], ways_in[head] = further, [edge]
-            elif further == known:
-                ways_in[head].append(edge)
-            else:
+            elif further > known:
                 continue
-            heappush(queue, (further, -free if free < width else negated, head))
+            else:
+                ways_in[head].append(edge)
+                if free <= widths[head]:
+                    continue
+            widths[head] = free
+            heappush(queue, (further, -free, head))
 
     if not reached:
         return None

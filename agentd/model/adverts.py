@@ -43,6 +43,12 @@ class NodeState:
         """All that does not move with load: when it changes, the topology has."""
         return self._outline()
 
+    def revalued(self, links: tuple[Edge, ...]) -> "NodeState":
+        """With other bandwidths on the same links. The two share one outline, and so are quick to compare."""
+        state = object.__new__(NodeState)
+        vars(state).update(vars(self), links=links)
+        return state
+
     def _outline(self) -> object:
         configured = [(edge.id, edge.capacity, edge.metrics) for edge in self.links]
         return self.priority, self.far_leaders, configured

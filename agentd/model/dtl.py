@@ -6,6 +6,7 @@ from typing import NamedTuple
 from agentd.model.edges import EdgeId
 from agentd.model.names import Name
 from agentd.model.qos import Bounds, Metrics
+from agentd.model.tuples import packed
 
 
 class Step(NamedTuple):
@@ -45,7 +46,7 @@ def advanced(stack: Stack) -> Stack:
     group, steps, active, quota, start, lead = stack[-1]
     if active + 1 == len(steps):
         return stack[:-1]
-    return (*stack[:-1], Dtl(group, steps, active + 1, quota, start, lead))
+    return stack[:-1] + (packed(Dtl, (group, steps, active + 1, quota, start, lead)),)  # noqa: RUF005 (faster)
 
 
 def steps_left(stack: Stack) -> Iterator[Step]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import zip_longest
-from operator import add as _add
 from typing import NamedTuple
 
 Metrics = tuple[int, ...]
@@ -49,7 +48,9 @@ def bound_on(bounds: Bounds, metric: int) -> int | None:
 
 
 def add(one: Metrics, other: Metrics) -> Metrics:
-    return tuple(map(_add, one, other))
+    delay, jitter, cost, hops = one
+    more_delay, more_jitter, more_cost, more_hops = other
+    return delay + more_delay, jitter + more_jitter, cost + more_cost, hops + more_hops
 
 
 def capped(sums: Iterable[int]) -> Metrics:

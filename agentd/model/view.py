@@ -17,12 +17,13 @@ class View:
     `advertised` is like `version`, but stays put when only the node's own reservations have changed.
     """
 
-    __slots__ = ("_out", "advertised", "topology", "version")
+    __slots__ = ("advertised", "edges_out", "topology", "version")
 
     def __init__(
         self, out: Mapping[Vertex, Sequence[Edge]], topology: int = 0, version: int = 0, advertised: int = 0
     ) -> None:
-        self._out = out
+        self.edges_out = out
+        """By vertex. The order of each one's edges lasts as long as `topology`."""
         self.topology = topology
         self.version = version
         self.advertised = advertised
@@ -36,16 +37,16 @@ class View:
         return cls({vertex: tuple(edges) for vertex, edges in out.items()})
 
     def __contains__(self, vertex: Vertex) -> bool:
-        return vertex in self._out
+        return vertex in self.edges_out
 
     def vertices(self) -> KeysView[Vertex]:
-        return self._out.keys()
+        return self.edges_out.keys()
 
     def out(self, vertex: Vertex) -> Sequence[Edge]:
-        return self._out.get(vertex, ())
+        return self.edges_out.get(vertex, ())
 
     def edges(self) -> Iterator[Edge]:
-        for edges in self._out.values():
+        for edges in self.edges_out.values():
             yield from edges
 
     def edge(self, edge_id: EdgeId) -> Edge | None:

@@ -9,6 +9,7 @@ from agentd.model.edges import Edge, EdgeId
 from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
 from agentd.model.names import Name, check_name, quoted
 from agentd.model.qos import UNLIMITED, ZERO, Qos, StretchRule
+from agentd.model.tuples import packed
 from agentd.model.view import Route, View
 from agentd.plugin.kinds import (
     Admission,
@@ -47,15 +48,35 @@ def _integer(value: object, what: str, least: int, most: int) -> int:
 
 def due(trigger: Trigger, reading: Reading) -> int | None:
     when = trigger.due(reading)
-    return None if when is None else _integer(when, "the time that `due` returns", -UNLIMITED, UNLIMITED)
+    return None if when is None else _checked_time(when)
 
 
 def value(trigger: Trigger, reading: Reading) -> int:
-    return _integer(trigger.value(reading), "the bandwidth that `value` returns", 0, reading.capacity)
+    return _checked_value(trigger.value(reading), reading.capacity)
+
+
+def advertise(trigger: Trigger, reading: Reading) -> tuple[int, int | None]:
+    """`value`, and then `due` for the link as it will stand. The advert meets any demand for one now."""
+    now, free, capacity, _, _, _ = reading
+    bandwidth = trigger.value(reading)
+    if bandwidth is not free:
+        bandwidth = _checked_value(bandwidth, capacity)
+    when = trigger.due(packed(Reading, (now, free, capacity, free, bandwidth, now)))
+    return bandwidth, None if when is None or (when := _checked_time(when)) <= now else when
+
+
+def _checked_time(when: object) -> int:
+    return _integer(when, "the time that `due` returns", -UNLIMITED, UNLIMITED)
+
+
+def _checked_value(bandwidth: object, capacity: int) -> int:
+    return _integer(bandwidth, "the bandwidth that `value` returns", 0, capacity)
 
 
 def admit(admission: Admission, offer: Offer) -> bool:
     answer = admission.admit(offer)
+    if answer is True:
+        return True
     if answer not in (True, False):
         raise Nonsense(f"`admit` must return True or False, not {quoted(answer)}")
     return bool(answer)
@@ -104,21 +125,21 @@ def limit(crankback: Crankback, quota: int, steps: Sequence[Estimate], active: i
 def _edges(answer: Route | None, view: View, query: Query) -> tuple[Edge, ...] | None:
     if answer is None:
         return None
-    if not isinstance(answer, Sequence):
+    if type(answer) is not list and not isinstance(answer, Sequence):
         raise Nonsense(f"a route must be a sequence of edge ids or None, not {quoted(answer)}")
-    vertex = query.source
+    vertex, avoid, out = query.source, query.avoid, view.edges_out
     seen = {vertex}
     edges = []
     for edge_id in answer:
-        for edge in view.out(vertex):
-            if edge.id == edge_id:
+        for edge in out.get(vertex, ()):
+            if edge.id is edge_id or edge.id == edge_id:
                 break
         else:
             raise Nonsense(f"the route's step {quoted(edge_id)} is not the id of an edge out of {vertex}")
         vertex = edge.head
         if vertex in seen:
             raise Nonsense(f"the route comes back to {vertex}")
-        if edge_id in query.avoid:
+        if avoid and edge_id in avoid:
             raise Nonsense(f"the route uses {edge.id}, which is in `query.avoid`")
         seen.add(vertex)
         edges.append(edge)

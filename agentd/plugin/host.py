@@ -33,7 +33,7 @@ class Host:
         self.registry = registry
         self.choices: Mapping[str, Choice] = {}
         self.plugins: Mapping[str, Plugin] = {}
-        self.wants_feedback = self.wants_prices = False
+        self.wants_feedback = self.wants_prices = self.looks_ahead = False
         self._earlier_computations = 0
         self.swap(registry, choices)
 
@@ -49,6 +49,7 @@ class Host:
         path, admission = plugins.get("path"), plugins.get("admission")
         self.wants_feedback = isinstance(path, Path) and bool(path.wants_feedback)
         self.wants_prices = isinstance(admission, Admission) and bool(admission.wants_prices)
+        self.looks_ahead = "crankback" in plugins and bool(plugins["crankback"].options.look_ahead)
 
     @property
     def path_computations(self) -> int:

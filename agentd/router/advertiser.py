@@ -1,6 +1,7 @@
 """When a node's own advert goes out, and what it says."""
 
 from agentd.model.adverts import AdvertKey, NodeState
+from agentd.model.tuples import packed
 from agentd.model.units import MILLISECOND, SECOND
 from agentd.plugin import answers
 from agentd.plugin.kinds import Reading
@@ -15,19 +16,22 @@ CALM = 2 * SECOND
 """After this long without a change of topology, the next goes out at once."""
 
 
-def next_due(node: Node, reading: Reading, just_sent: bool = False) -> int:
-    """Asks the trigger, and holds its answer down. An advert just sent has met any demand for one now."""
-    due = node.plugins.ask("trigger", answers.due, reading)
-    if due is None or (just_sent and due <= reading.now):
+def held_down(node: Node, due: int | None, last_sent: int) -> int:
+    """When an advert that the trigger has asked for may go out."""
+    if due is None:
         return NEVER
     hold_down: int = node.plugins.plugins["trigger"].options.hold_down
-    return max(due, reading.last_sent + hold_down)
+    return max(due, last_sent + hold_down)
 
 
 class Advertiser:
     def __init__(self, node: Node, writer: Writer) -> None:
         self._node = node
         self._writer = writer
+        self._key = AdvertKey(node.name)
+        self._state = NodeState(0, (), ())
+        self._links: list[Link] = []
+        """As last sent. The node makes a new list whenever more than their load changes."""
         self._last_sent = 0
         self._last_reshaped = -CALM
         self._backoff = 0
@@ -44,38 +48,42 @@ class Advertiser:
         self._topology.no_later_than(max(now, self._last_reshaped + self._backoff))
 
     def bandwidth_changed(self, now: int, link: Link) -> None:
-        if self._topology.running:
+        if self._topology.deadline != NEVER:
             return  # that advert will carry the new value
-        link.due = next_due(self._node, self._reading(now, link))
+        capacity = link.capacity
+        state = now, capacity - link.reserved, capacity, link.last_free, link.last_value, self._last_sent
+        due = self._node.plugins.ask("trigger", answers.due, packed(Reading, state))
+        if due is None:
+            link.due = NEVER
+            return
+        link.due = held_down(self._node, due, self._last_sent)
         if link.due <= now:
             self.send(now)
-        elif link.due != NEVER:
+        else:
             self._trigger.no_later_than(link.due)
 
     def send(self, now: int) -> None:
         node = self._node
-        links = node.up_links
         self._topology.clear()
-        for link in links:
-            reading = self._reading(now, link)
-            link.last_free, link.last_value = reading.free, node.plugins.ask("trigger", answers.value, reading)
-        self._last_sent = now
-        state = NodeState(
-            node.config.priority,
-            tuple([link.edge(link.last_value) for link in links]),
-            tuple([link.far_leader for link in links]),
-        )
-        self._writer.publish(now, {AdvertKey(node.name): state})
         self._trigger.clear()
-        for link in links:
-            link.due = next_due(node, self._reading(now, link), just_sent=True)
-            if link.due != NEVER:
+        edges = []
+        for link in node.up_links:
+            capacity = link.capacity
+            free = capacity - link.reserved
+            reading = packed(Reading, (now, free, capacity, link.last_free, link.last_value, self._last_sent))
+            value, due = node.plugins.ask("trigger", answers.advertise, reading)
+            link.last_free, link.last_value, link.due = free, value, NEVER
+            edges.append(link.edge(value))
+            if due is not None:
+                link.due = held_down(node, due, now)
                 self._trigger.no_later_than(link.due)
-
-    def _reading(self, now: int, link: Link) -> Reading:
-        return Reading(
-            now, link.capacity - link.reserved, link.capacity, link.last_free, link.last_value, self._last_sent
-        )
+        self._last_sent = now
+        if self._links is node.up_links and self._state.priority == node.config.priority:
+            self._state = self._state.revalued(tuple(edges))
+        else:
+            self._links = node.up_links
+            self._state = NodeState(node.config.priority, tuple(edges), tuple(link.far_leader for link in self._links))
+        self._writer.publish(now, {self._key: self._state})
 
     def _send_topology(self, now: int) -> None:
         self._last_reshaped = now

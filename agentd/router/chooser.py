@@ -6,11 +6,12 @@ from agentd.maths.search import Edges, leanest_path
 from agentd.model.adverts import Summary
 from agentd.model.calls import Call, Cause
 from agentd.model.dtl import Dtl, Stack, Step
-from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
+from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals, leaving
 from agentd.model.feedback import Load, Loads
 from agentd.model.messages import Block
 from agentd.model.names import Name, beneath
 from agentd.model.qos import HOPS, ZERO, Bounds, Metrics
+from agentd.model.tuples import packed
 from agentd.model.view import View
 from agentd.plugin import answers
 from agentd.plugin.kinds import Feedback, Query
@@ -19,6 +20,8 @@ from agentd.router.first_route import FirstRoute
 from agentd.router.node import Node
 from agentd.router.quotas import with_quotas
 from agentd.router.views import Views
+
+_NOTHING: frozenset[EdgeId] = frozenset()
 
 
 class Chooser:
@@ -53,19 +56,20 @@ class Chooser:
             return None
         if self._node.plugins.wants_feedback:
             self._tell(now, {link.id: link.load(now) for link in self._node.up_links})
-        detours = {edge.id for edge in view.edges() if edge.id.head in self._keep_off} if self._keep_off else set()
-        while (route := self._search(now, view, targets, self._avoid(view) | detours)) is not None:
+        avoid = self._avoid(view) if self._left_out else _NOTHING
+        if self._keep_off:
+            avoid |= {edge.id for edge in view.edges() if edge.id.head in self._keep_off}
+        while (route := self._search(now, view, targets, avoid)) is not None:
             steps = self._steps(route)
             if self._failed and steps in self._failed:
                 self._left_out.add(self._failed[steps])
-            elif (loop := _revisit(route)) is not None:
-                detours.add(loop)
+                avoid |= self._avoid(view)
+            elif self._level and (loop := _revisit(route)) is not None:
+                avoid |= {loop}
                 if self.first_route is not None:
                     self.first_route.fared(now, loop.place)
             else:
-                fewest = self._views.fewest_hops(self._level)
-                hops = sum([edge.metrics[HOPS] for edge in route])
-                self.extra_hops = max(0, hops - int(min([fewest.get(target, hops) for target in targets])))
+                self.extra_hops = self._extra_hops(route, targets)
                 self.route, self._sent, self.stack = route, steps, self._stack(steps)
                 return self.stack
         return None
@@ -106,6 +110,16 @@ class Chooser:
         route = leanest_path(view, self._node.name, self._targets(view), self._budget)
         return next((edge for edge in route or () if edge.bandwidth < self._call.bandwidth), None)
 
+    def _extra_hops(self, route: Edges, targets: frozenset[Vertex]) -> int:
+        fewest, hops = self._views.fewest_hops(self._level), 0
+        for edge in route:
+            hops += edge.metrics[HOPS]
+        least: float = hops
+        for target in targets:
+            if fewest.get(target, hops) < least:
+                least = fewest[target]
+        return hops - int(least)
+
     def _search(self, now: int, view: View, targets: frozenset[Vertex], avoid: frozenset[EdgeId]) -> Edges | None:
         query = self._query(now, targets, avoid, self._budget)
         if self._proportion:
@@ -119,9 +133,8 @@ class Chooser:
         self._node.plugins.ask("path", answers.hear, Feedback(now, self._goal, loads))
 
     def _query(self, now: int, targets: frozenset[Vertex], avoid: frozenset[EdgeId], bounds: Bounds) -> Query:
-        return Query(
-            self._node.name, targets, self._goal, self._call.bandwidth, bounds, avoid, self._measured.copy(), now
-        )
+        measured = self._measured.copy()
+        return packed(Query, (self._node.name, targets, self._goal, self._call.bandwidth, bounds, avoid, measured, now))
 
     def _absorb(self, block: Block) -> tuple[Step, ...]:
         """Takes what the block says our own steps need, and returns what it says of other choosers' steps."""
@@ -140,8 +153,8 @@ class Chooser:
         return self._views.corrected(view, self._measured) if self._measured else view
 
     def _targets(self, view: View) -> frozenset[Vertex]:
-        if self._goal in view:
-            return frozenset(view.vertices() & arrivals(self._goal))
+        if self._goal in view.edges_out:
+            return arrivals(self._goal) if self._level and leaving(self._goal) in view else frozenset((self._goal,))
         return frozenset(
             nucleus(part)
             for part, member in self._views.survey.members.items()
@@ -160,17 +173,24 @@ class Chooser:
 
     def _stack(self, steps: tuple[Step, ...]) -> Stack:
         levels = self._node.levels
-        lists = groupby(steps, key=lambda step: levels.of_edge(step.edge)) if levels.top else [(0, steps)]
-        stack = tuple(reversed([Dtl(levels.groups[level], tuple(run)) for level, run in lists]))
+        stack: Stack = ()
+        if self._level:
+            for level, run in groupby(steps, key=lambda step: levels.of_edge(step.edge)):
+                stack = (Dtl(levels.groups[level], tuple(run)), *stack)
+        elif steps:
+            stack = (packed(Dtl, (levels.groups[0], steps, 0, (), (), ())),)
         return with_quotas(self._node, stack, self._quota, self._spent, self._predict) if self._quota else stack
 
     def _steps(self, route: Edges) -> tuple[Step, ...]:
         """Entering and leaving a group by one port is no step: there is nothing to expand."""
-        return tuple(
-            self._group_step(edge) if edge.id.kind else Step(edge.id, edge.metrics)
-            for edge in route
-            if edge.id.tail != edge.id.head
-        )
+        steps = []
+        for edge in route:
+            edge_id = edge.id
+            if not edge_id.kind:
+                steps.append(packed(Step, (edge_id, edge.metrics, (), ())))
+            elif edge_id.tail != edge_id.head:
+                steps.append(self._group_step(edge))
+        return tuple(steps)
 
     def _group_step(self, edge: Edge) -> Step:
         step = Step(edge.id.place, edge.metrics)

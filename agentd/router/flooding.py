@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.messages import BadMessage, Flood, Resend
+from agentd.model.tuples import packed
 from agentd.model.units import MILLISECOND, SECOND
 from agentd.router import variants
 from agentd.router.database import Database, Held
@@ -36,12 +37,14 @@ class Flooding:
         _, old_version, old_body = held.advert
         if body is old_body and version == old_version:
             return None
-        if version <= old_version or not body or not old_body or body.outline != old_body.outline or key == self._own:
+        if version <= old_version or not body or not old_body or key == self._own:
+            return self._receive_any(now, link, flood, held)
+        if body.outline is not old_body.outline and body.outline != old_body.outline:
             return self._receive_any(now, link, flood, held)
         lifetime -= HOP_AGE
         self._database.renew(now, held, advert, now + lifetime)
         if onward := link.onward.get(held.level) or self._node.onward(held.level, link):
-            self._floods.append((onward, tuple.__new__(Flood, (advert, lifetime, 0))))
+            self._floods.append((onward, packed(Flood, (advert, lifetime, 0))))
         return None
 
     def _receive_any(self, now: int, link: Link, flood: Flood, held: Held | None) -> None:
@@ -69,9 +72,17 @@ class Flooding:
             self._send_back(now, ahead, link)
 
     def originate(self, now: int, advert: Advert) -> None:
-        level = self._node.levels.of_advert(advert.key)
+        key, _, body = advert
+        node, held = self._node, self._database.find(key)
+        lifetime = node.config.lifetime
+        if held and body and not key.group and (old := held.advert.body) and old.outline is body.outline:
+            self._database.renew(now, held, advert, now + lifetime)
+            if node.inner_links:
+                self._floods.append((node.inner_links, packed(Flood, (advert, lifetime, 0))))
+            return
+        level = node.levels.of_advert(key)
         assert level is not None, "a node writes only for itself and its own groups"
-        self._accept(now, Held(advert, now + self._node.config.lifetime, level), None)
+        self._accept(now, Held(advert, now + lifetime, level), None)
 
     def exchange(self, now: int, link: Link) -> None:
         """The database exchange is just the queueing of every advert in scope."""

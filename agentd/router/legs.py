@@ -44,12 +44,12 @@ class Leg:
     doubted: bool = False
     feedback: bool = False
     """Whether a node upstream wants loads."""
-    loads: Loads = ()
-    """Those of the last route that was blocked, as they are to go upstream."""
     price: int = 0
     """The SETUP's sum, as it arrived."""
     upstream: Link | None = None
     upstream_reference: int = 0
+    loads: Loads = ()
+    """Those of the last route that was blocked, as they are to go upstream."""
     origin: Origin | None = None
     chooser: "Chooser | None" = None
     """Set while this node's choice of route, as the source or as a group's entry, may be taken back."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from agentd.model.edges import Edge, link_id
 from agentd.model.feedback import Load
 from agentd.model.names import Name
+from agentd.model.tuples import packed
 from agentd.router.config import LinkConfig
 from agentd.router.gauge import Gauge
 from agentd.router.levels import Levels
@@ -20,7 +21,7 @@ class Link:
     __slots__ = (
         "_carried",
         "_carried_until",
-        "_next_reference",
+        "_node",
         "capacity",
         "due",
         "far_leader",
@@ -33,12 +34,15 @@ class Link:
         "level",
         "metrics",
         "neighbor",
+        "next_reference",
         "onward",
+        "parity",
         "reserved",
         "up",
     )
 
     def __init__(self, node: Name, config: LinkConfig, levels: Levels) -> None:
+        self._node = node
         self.key = config.key
         self.neighbor = config.neighbor
         self.id = link_id(node, config.neighbor, config.id)
@@ -56,7 +60,9 @@ class Link:
         self.due = NEVER
         self.gauge: Gauge | None = None
         """Fitted when the link's load is first asked for, so that it costs nothing until then."""
-        self._next_reference = 1 if self.dials else 2
+        self.parity = int(self.dials)
+        """Our references are odd if we dial and even if not, so the two ends never pick the same."""
+        self.next_reference = 2 - self.parity
         self._carried = self._carried_until = 0
 
     @property
@@ -68,22 +74,13 @@ class Link:
         return self.capacity - self.reserved
 
     def edge(self, bandwidth: int) -> Edge:
-        return Edge(self.id, self.id.tail, self.neighbor, bandwidth, self.capacity, self.metrics)
+        return packed(Edge, (self.id, self._node, self.neighbor, bandwidth, self.capacity, self.metrics, None))
 
     def load(self, now: int) -> Load:
         if self.gauge is None:
             calls = (leg.call for leg in self.legs.values() if leg.downstream is self)
             self.gauge = Gauge(now, (call.bandwidth for call in calls if not call.probe))
         return self.gauge.read(now, self.capacity)
-
-    def fresh_reference(self) -> int:
-        """Odd from the end that dials and even from the other, so the two ends never pick the same."""
-        reference = self._next_reference
-        self._next_reference += 2
-        return reference
-
-    def is_neighbors(self, reference: int) -> bool:
-        return reference % 2 != self._next_reference % 2
 
     def reserve(self, now: int, change: int) -> None:
         self._carried += self.reserved * (now - self._carried_until)

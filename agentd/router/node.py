@@ -38,6 +38,8 @@ class Node:
         self.levels = Levels(config.name, config.flat)
         self.links: dict[LinkKey, Link] = {}
         self.up_links: list[Link] = []
+        self.inner_links: list[Link] = []
+        """Those that stay inside the node's parent group."""
         self.leaders: list[Name] = [config.name] * self.levels.top
         """For each level but the root, who leads this node's part of the group."""
         self.timers = Timers()
@@ -52,6 +54,7 @@ class Node:
 
     def sort_links(self) -> None:
         self.up_links = [link for _, link in sorted(self.links.items()) if link.up]
+        self.inner_links = self.onward(0, None)
         for link in self.links.values():
             link.onward.clear()
 

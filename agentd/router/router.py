@@ -158,6 +158,7 @@ class Router:
     def _change_link(self, now: int, link: Link, config: LinkConfig) -> None:
         worse = [metric for metric, value in enumerate(config.metrics) if value > link.metrics[metric]]
         link.capacity, link.metrics = config.capacity, config.metrics
+        self.node.sort_links()
         self.views.reshape()
         for leg in list(link.legs.values()):
             # Only its source can tell whether a call still keeps its bounds.

@@ -1,7 +1,6 @@
 """Whether a SETUP makes sense at the node that has received it."""
 
 from agentd.model.dtl import next_step
-from agentd.model.edges import EdgeKind
 from agentd.model.messages import BadMessage, Setup
 from agentd.router.links import Link
 from agentd.router.node import Node
@@ -9,16 +8,16 @@ from agentd.router.node import Node
 
 def entered_level(node: Node, link: Link, setup: Setup) -> int | None:
     """The level of the group that the SETUP enters here, if it does. Raises BadMessage for nonsense."""
-    name = node.name
-    if not link.is_neighbors(setup.reference) or setup.reference in link.legs:
-        raise BadMessage(f"a SETUP has the reference {setup.reference}, which is not the sender's to use")
-    if setup.visited[-1] != link.neighbor or name in setup.visited:
+    name, reference, visited = node.name, setup.reference, setup.visited
+    if reference % 2 == link.parity or reference in link.legs:
+        raise BadMessage(f"a SETUP has the reference {reference}, which is not the sender's to use")
+    if visited[-1] != link.neighbor or name in visited:
         raise BadMessage("a SETUP's visited nodes do not lead here, or have been here before")
     if setup.call.destination == name:
         return None
     if not setup.stack or (step := next_step(setup.stack).edge).tail != name:
         raise BadMessage("a SETUP's route does not go on from here")
-    if step.kind is EdgeKind.LINK:
+    if not step.kind:  # a link
         return None
     level = node.levels.of_group(step.label)
     if level is None or step.head == name:

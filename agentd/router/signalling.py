@@ -5,6 +5,7 @@ from agentd.model.dtl import Stack, advanced, next_step
 from agentd.model.feedback import Loads
 from agentd.model.messages import BadMessage, Block, Connect, Release, Setup, Signal
 from agentd.model.qos import add
+from agentd.model.tuples import packed
 from agentd.model.units import seconds
 from agentd.plugin.packets import Hop
 from agentd.router.chooser import Chooser
@@ -29,42 +30,47 @@ class Signalling:
         """Other sources' set-ups that await an answer."""
 
     def on_setup(self, now: int, link: Link, setup: Setup) -> None:
-        node, call = self._node, setup.call
+        node = self._node
         level = entered_level(node, link, setup)
-        visited = (*setup.visited, node.name)
-        leg = Leg(call, visited, setup.spent, setup.extra_hops, setup.retries_left, setup.crankbacks)
-        leg.predict, leg.doubted, leg.feedback, leg.price = setup.predict, setup.doubted, setup.feedback, setup.price
-        leg.upstream, leg.upstream_reference = link, setup.reference
-        link.legs[setup.reference] = leg
-        if refusal := self._overload(link, setup):
+        reference, call, stack, visited, spent, extra_hops, retries, crankbacks, predict, doubted, feedback, price = (
+            setup
+        )
+        visited += (node.name,)
+        leg = link.legs[reference] = Leg(
+            call, visited, spent, extra_hops, retries, crankbacks, predict, doubted, feedback, price, link, reference
+        )
+        limits = node.config.limits
+        crowded = len(link.legs) > limits.calls_per_link or len(self.pending) >= limits.transit_setups
+        if crowded and (refusal := self._overload(link, setup)):
             self._remember(now, FailureKind.CRANKBACK, leg, refusal)
             self._turn_back(now, leg, refusal, fresh=True)
             return
         if call.destination == node.name:
             if call.match is not None:
-                self._steer(leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks, (), node.config.ip))
+                self._steer(leg, Connect(reference, visited, spent, crankbacks, (), node.config.ip))
                 return
             leg.path = visited
-            self._send(link, leg, Connect(setup.reference, visited, setup.spent, setup.crankbacks))
+            self._send(link, leg, packed(Connect, (reference, visited, spent, crankbacks, (), "")))
             return
         self.pending.add(leg)
-        if self._looks_ahead(setup) and (foreseen := foreseen_block(node, self._views, setup)):
+        if predict and node.plugins.looks_ahead and (foreseen := foreseen_block(node, self._views, setup)):
             self._remember(now, FailureKind.PREDICTED, leg, foreseen)
             self._turn_back(now, leg, foreseen, fresh=True)
         elif level is not None:
-            leg.beyond = advanced(setup.stack)
-            leg.chooser = Entry(node, self._views, leg, setup.stack[-1], level)
+            leg.beyond = advanced(stack)
+            leg.chooser = Entry(node, self._views, leg, stack[-1], level)
             self.route(now, leg, fresh=True)
-        elif block := self._forward(now, leg, setup.stack, leg.extra_hops):
+        elif block := self._forward(now, leg, stack, extra_hops):
             self._turn_back(now, leg, block, fresh=True)
 
     def on_connect(self, now: int, link: Link, connect: Connect) -> None:
-        leg = link.legs.get(connect.reference)
+        reference, path = connect.reference, connect.path
+        leg = link.legs.get(reference)
         if leg is None:  # it crossed our RELEASE on the wire
             return
-        if link.is_neighbors(connect.reference) or leg.path is not None or leg.steering is not None:
+        if reference % 2 != link.parity or leg.path is not None or leg.steering is not None:
             raise BadMessage("a CONNECT answers no SETUP of ours")
-        if connect.path[: len(leg.visited)] != leg.visited or connect.path[-1] != leg.call.destination:
+        if path[: len(leg.visited)] != leg.visited or path[-1] != leg.call.destination:
             raise BadMessage("a CONNECT's path is not that of its call")
         if leg.call.match is None:
             self._connect(now, leg, connect)
@@ -104,19 +110,23 @@ class Signalling:
         leg.steering = None
 
     def _connect(self, now: int, leg: Leg, connect: Connect) -> None:
-        loads = gathered(now, self._node, leg, leg.downstream, connect.loads)
-        leg.path, leg.crankbacks, leg.chooser, leg.beyond = connect.path, connect.crankbacks, None, ()
+        _, path, spent, crankbacks, beyond, ip = connect
+        wanted = leg.feedback or self._node.plugins.wants_feedback
+        loads = gathered(now, self._node, leg, leg.downstream, beyond) if wanted else ()
+        leg.path, leg.crankbacks = path, crankbacks
+        leg.chooser, leg.beyond = None, ()
         if leg.upstream is not None:
             self.pending.discard(leg)
-            self._send(leg.upstream, leg, Connect(leg.upstream_reference, *connect[1:4], loads, connect.destination_ip))
+            self._send(leg.upstream, leg, packed(Connect, (leg.upstream_reference, path, spent, crankbacks, loads, ip)))
         elif leg.origin is not None:
-            leg.origin.connected(now, leg, connect.spent)
+            leg.origin.connected(now, leg, spent)
 
     def on_release(self, now: int, link: Link, release: Release) -> None:
-        leg = link.legs.get(release.reference)
+        reference = release.reference
+        leg = link.legs.get(reference)
         if leg is None:  # it crossed our own RELEASE on the wire
             return
-        if link.is_neighbors(release.reference):
+        if reference % 2 != link.parity:
             self.release(now, leg)
         elif release.block is None:
             self._lose_downstream(now, leg)
@@ -127,7 +137,7 @@ class Signalling:
 
     def link_fell(self, now: int, link: Link) -> None:
         for reference, leg in list(link.legs.items()):
-            if link.is_neighbors(reference):
+            if reference % 2 != link.parity:
                 self.release(now, leg)
             else:
                 self._lose_downstream(now, leg)
@@ -146,7 +156,7 @@ class Signalling:
             del leg.upstream.legs[leg.upstream_reference]
             self.pending.discard(leg)
         if leg.downstream is not None:
-            self._send(leg.downstream, leg, Release(leg.downstream_reference))
+            self._send(leg.downstream, leg, packed(Release, (leg.downstream_reference, None, ())))
             self._reservations.free(now, leg)
 
     def route(self, now: int, leg: Leg, fresh: bool, block: Block | None = None) -> None:
@@ -184,9 +194,6 @@ class Signalling:
             return Block(Cause.OVERLOAD, next_step(setup.stack).edge)
         return None
 
-    def _looks_ahead(self, setup: Setup) -> bool:
-        return setup.predict and bool(self._node.plugins.plugins["crankback"].options.look_ahead)
-
     def _may_retry(self, now: int, leg: Leg, chooser: Chooser, block: Block) -> bool:
         chooser.learn(block)
         if leg.origin is not None:
@@ -194,7 +201,8 @@ class Signalling:
         return leg.retries_left > 0 or block.cause is Cause.UNREACHABLE
 
     def _forward(self, now: int, leg: Leg, stack: Stack, extra_hops: int) -> Block | None:
-        step = next_step(stack).edge
+        top = stack[-1]
+        step = top.steps[top.active].edge
         link, block = self._reservations.admit(now, leg, step, extra_hops)
         if block is not None:
             leg.loads = gathered(now, self._node, leg, link)
@@ -203,10 +211,11 @@ class Signalling:
                 self._node.statistics.tallies[leg.call.counted].blame(link.id)
             return block
         assert link is not None
-        price = self._reservations.price(now, leg, link)
+        plugins = self._node.plugins
+        price = self._reservations.price(now, leg, link) if leg.price or plugins.wants_prices else 0
         self._reservations.reserve(now, leg, link, step)
         spent = add(leg.spent, link.metrics)
-        setup = Setup(
+        setup = (
             leg.downstream_reference,
             leg.call,
             advanced(stack),
@@ -217,10 +226,10 @@ class Signalling:
             leg.crankbacks,
             leg.predict,
             leg.doubted,
-            is_wanted(self._node, leg),
+            leg.feedback or (plugins.wants_feedback and is_wanted(self._node, leg)),
             price,
         )
-        self._send(link, leg, setup)
+        self._send(link, leg, packed(Setup, setup))
         return None
 
     def _lose_downstream(self, now: int, leg: Leg) -> None:

@@ -5,6 +5,7 @@ from agentd.model.edges import EdgeId
 from agentd.model.messages import Block
 from agentd.model.names import Name
 from agentd.model.qos import ZERO, Metrics
+from agentd.model.tuples import packed
 from agentd.model.units import MILLISECOND
 from agentd.router.chooser import Chooser
 from agentd.router.legs import Leg
@@ -100,8 +101,9 @@ class OwnCall:
     def _start(self, now: int, chooser: Chooser, crankbacks: int, predict: bool) -> None:
         node = self._source.node
         retries = node.config.max_crankbacks
-        self._leg = Leg(self.call, (node.name,), ZERO, 0, retries, crankbacks, predict, origin=self, chooser=chooser)
-        self._source.signalling.route(now, self._leg, fresh=True)
+        leg = self._leg = Leg(self.call, (node.name,), ZERO, 0, retries, crankbacks, predict)
+        leg.origin, leg.chooser = self, chooser
+        self._source.signalling.route(now, leg, fresh=True)
 
     def release(self, now: int) -> None:
         """A call in set-up still gets its outcome, and ends as soon as it is established."""
@@ -114,7 +116,7 @@ class OwnCall:
         if self.state is CallState.SETUP:
             self._refuse(now, leg, cause or Cause.LINK_DOWN)
         else:
-            self._finish(now, CallEvent(Change.RELEASED, self.call, cause=cause))
+            self._finish(now, packed(CallEvent, (Change.RELEASED, self.call, None, None, cause, 0, True, 0, "")))
 
     def turned_back(self, now: int, block: Block) -> None:
         self._first_route_fared(now, block.edge)
@@ -124,8 +126,8 @@ class OwnCall:
         change = Change.ESTABLISHED if self.state is CallState.SETUP else Change.REROUTED
         self._source.pending -= self.state is CallState.SETUP
         self.state, self.path, self.spent = CallState.ESTABLISHED, leg.path, spent
-        event = CallEvent(change, self.call, leg.path, spent, None, leg.crankbacks, True, now - self._started)
-        self._source.node.outbox.events.append(event)
+        event = (change, self.call, leg.path, spent, None, leg.crankbacks, True, now - self._started, "")
+        self._source.node.outbox.events.append(packed(CallEvent, event))
         self._timer.clear()
         if self._ends <= now:
             self.abandon(now)

@@ -9,7 +9,7 @@ from agentd.model.qos import ZERO, Qos
 from agentd.model.units import MILLISECOND
 from agentd.plugin import answers
 from agentd.plugin.kinds import Reading
-from agentd.router.advertiser import next_due
+from agentd.router.advertiser import held_down
 from agentd.router.border import Border, Spread, Widths
 from agentd.router.crossings import table_of
 from agentd.router.node import Node
@@ -143,7 +143,9 @@ class Summariser:
         for subject, (_, capacity) in (self._watched | watched).items():
             before, width = (widths.get(subject, (0, 0))[0] for widths in (self._watched, watched))
             reading = Reading(now, width, max(width, capacity), before, before, self._last_sent)
-            due = next_due(self._node, reading, just_sent)
+            asked = self._node.plugins.ask("trigger", answers.due, reading)
+            met = just_sent and asked is not None and asked <= now
+            due = NEVER if met else held_down(self._node, asked, self._last_sent)
             if due == NEVER and 2 * before < width == capacity:
                 due = now  # under `never`, load that members advertised by other triggers would stand for good
             soonest = min(soonest, due)

@@ -11,6 +11,7 @@ from agentd.model.qos import HOPS, Metrics
 from agentd.model.view import View
 from agentd.router import crossings
 from agentd.router.database import Database
+from agentd.router.links import Link
 from agentd.router.node import Node
 from agentd.router.survey import Survey
 from agentd.router.variants import nearness
@@ -25,6 +26,7 @@ class _Kept:
         self.stale = set(members)
         self.unfiltered: set[AdvertKey] = set()
         """Nodes whose links are all in the view, so that their adverts can be used as they are."""
+        self.own_links: list[Link] = []
         self.heard = True
         self.fewest_hops: Mapping[Vertex, float] | None = None
 
@@ -38,22 +40,19 @@ class Views:
         self._survey: Survey | None = None
         self._kept: dict[tuple[int, bool], _Kept] = {}
         self._stamps = count(1)
-        self._own_changed = False
+        self.own_links_changed = False
 
     def reshape(self) -> None:
         self._survey = None
         self._kept.clear()
         self._database.changed.clear()
 
-    def revalue_own_links(self) -> None:
-        self._own_changed = True
-
     @property
     def survey(self) -> Survey:
         if self._survey is None:
             node = self._node
             leaders = tuple(link.far_leader for link in node.up_links)
-            own = NodeState(node.config.priority, self._own_links(), leaders)
+            own = NodeState(node.config.priority, tuple(link.edge(link.free) for link in node.up_links), leaders)
             self._survey = Survey(node.name, own, node.levels, self._database)
         return self._survey
 
@@ -97,12 +96,9 @@ class Views:
             known = self._decoded[key] = crossings.Crossings(key, summary, table)
         return known
 
-    def _own_links(self) -> tuple[Edge, ...]:
-        return tuple([link.edge(link.capacity - link.reserved) for link in self._node.up_links])
-
     def _current(self, level: int, for_routes: bool) -> _Kept:
         held = self._database.held
-        if self._own_changed or self._database.changed:
+        if self.own_links_changed or self._database.changed:
             self._note_changes()
         kept = self._kept.get((level, for_routes))
         if kept is None:
@@ -114,8 +110,10 @@ class Views:
                     kept.out[key.writer] = body.links
                 elif key.group:
                     self._read_part(kept, key)
+                elif key == exact:
+                    kept.out[key.writer] = tuple([link.edge(link.capacity - link.reserved) for link in kept.own_links])
                 else:
-                    self._read_node(kept, key, exact=key == exact)
+                    self._read_node(kept, key)
             kept.view.version = next(self._stamps)
             if kept.heard:
                 kept.view.advertised, kept.heard = kept.view.version, False
@@ -127,10 +125,10 @@ class Views:
             if heard := self._database.changed & kept.members:
                 kept.stale |= heard
                 kept.heard = True
-            if for_routes and self._own_changed:
+            if for_routes and self.own_links_changed:
                 kept.stale.add(self._own)
         self._database.changed.clear()
-        self._own_changed = False
+        self.own_links_changed = False
 
     def _lay_out(self, level: int, for_routes: bool) -> _Kept:
         survey = self.survey
@@ -138,6 +136,7 @@ class Views:
             {key for key, member in survey.members.items() if member.level <= level},
             {link for link, at in survey.links.items() if at <= level and not (for_routes and survey.returns(link))},
         )
+        kept.own_links = [link for link in self._node.up_links if link.id in kept.links]
         # The vertices are entered in order, so that no plugin sees the order of a set.
         for key in sorted(kept.members):
             nodes = survey.members[key].nodes
@@ -146,11 +145,11 @@ class Views:
         kept.view.topology = next(self._stamps)
         return kept
 
-    def _read_node(self, kept: _Kept, key: AdvertKey, exact: bool) -> None:
-        report = None if exact else self._database.held[key].advert.body
-        links = self._own_links() if report is None else report.links
+    def _read_node(self, kept: _Kept, key: AdvertKey) -> None:
+        report = self._database.held[key].advert.body
+        links = report.links if report else ()
         usable = kept.out[key.writer] = tuple([edge for edge in links if edge.id in kept.links])
-        if len(usable) == len(links) and not exact:
+        if len(usable) == len(links):
             kept.unfiltered.add(key)
 
     def _read_part(self, kept: _Kept, part: AdvertKey) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from agentd.model.adverts import MAX_BOOT, Advert, AdvertKey, NodeState, Version
 from agentd.model.messages import Flood
+from agentd.model.tuples import packed
 from agentd.model.units import SECOND, format_duration
 from agentd.router.database import Database
 from agentd.router.flooding import Flooding
@@ -35,11 +36,15 @@ class Writer:
 
     def publish(self, now: int, bodies: Mapping[AdvertKey, NodeState | None]) -> None:
         """All under one version, which makes a summary's variants one generation."""
-        self._version = Version(self._version.boot, self._version.counter + 1)
+        boot, counter = self._version
+        self._version = packed(Version, (boot, counter + 1))
         self._node.statistics.adverts_written += len(bodies)
         for key, body in bodies.items():
-            (self._written.discard if body is None else self._written.add)(key)
-            self.flooding.originate(now, Advert(key, self._version, body))
+            if body is None:
+                self._written.discard(key)
+            else:
+                self._written.add(key)
+            self.flooding.originate(now, packed(Advert, (key, self._version, body)))
 
     def refresh(self, now: int) -> None:
         self._refresh.set(now + self._node.config.refresh)

@@ -68,7 +68,9 @@ def test_the_shortcut_gives_the_same_run_under_chaos(seed):
     assert chaotic_history(seed, shortcut=True) == chaotic_history(seed, shortcut=False)
 
 
-@pytest.mark.parametrize("generate", [{"use": "grid", "rows": 4, "columns": 4}, {"use": "waxman", "children": [3, 3, 3]}])
+@pytest.mark.parametrize(
+    "generate", [{"use": "grid", "rows": 4, "columns": 4}, {"use": "waxman", "children": [3, 3, 3]}]
+)
 def test_the_shortcut_spares_most_deliveries_even_where_delays_tie(generate, monkeypatch):
     deliveries = []
     receive = Flooding.receive

@@ -12,7 +12,7 @@ class BoundedPath(Path, ABC):
         """`within_bounds`, with its search counted."""
         if choice is None:
             return None
-        if edges_fit(choice, query.bandwidth, query.bounds):
+        if not query.bounds or edges_fit(choice, query.bandwidth, query.bounds):
             return [edge.id for edge in choice]
         self.computations += 1
         return within_bounds(view, query, choice, prune)

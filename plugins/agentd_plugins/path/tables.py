@@ -21,9 +21,10 @@ class Recent(Generic[Kept]):
         self._kept: dict[tuple[int, Vertex], Kept] = {}
 
     def get(self, view: View, query: Query) -> Kept | None:
-        kept = self._kept.pop((view.topology, query.source), None)
+        key = view.topology, query.source
+        kept = self._kept.pop(key, None)
         if kept is not None:
-            self.keep(view, query, kept)
+            self._kept[key] = kept
         return kept
 
     def keep(self, view: View, query: Query, kept: Kept) -> None:

@@ -1,11 +1,14 @@
 """Apostolopoulos §2.3."""
 
+from functools import cached_property
+
 from agentd.maths.equal_paths import equal_paths, walk
+from agentd.maths.fewest_links import FewestLinks
 from agentd.maths.hop_table import HopTable
 from agentd.maths.search import Edges
 from agentd.plugin import Query, View
 from agentd_plugins.path.precomputed import PrecomputedPath
-from agentd_plugins.path.tables import widest_shortest_in
+from agentd_plugins.path.tables import Recent, widest_shortest_in
 
 
 class WidestShortest(PrecomputedPath):
@@ -18,5 +21,17 @@ class WidestShortest(PrecomputedPath):
         return widest_shortest_in(table, query, self.random)
 
     def search(self, view: View, query: Query) -> Edges | None:
-        onward = equal_paths(view, query.source, query.targets, query.bandwidth, query.avoid)
-        return None if onward is None else walk(onward, query.source, self.random)
+        source, targets, _, bandwidth, _, avoid, measured, _ = query
+        onward = None
+        if len(targets) == 1 and view.topology and not measured:
+            fewest = self._fewest.get(view, query)
+            if fewest is None:
+                self._fewest.keep(view, query, fewest := FewestLinks(view, source))
+            (target,) = targets
+            onward = fewest.equal_paths(view, target, bandwidth, avoid)
+        onward = onward or equal_paths(view, source, targets, bandwidth, avoid)
+        return None if onward is None else walk(onward, source, self.random)
+
+    @cached_property
+    def _fewest(self) -> Recent[FewestLinks]:
+        return Recent()

@@ -15,6 +15,6 @@ class Threshold(Trigger):
     options: Options
 
     def due(self, reading: Reading) -> int | None:
+        moved = reading.free - reading.last_value
         # Multiplied out, because the last value may be 0: then any rise is due.
-        moved = abs(reading.free - reading.last_value) > self.options.change * reading.last_value
-        return reading.now if moved else None
+        return reading.now if moved and abs(moved) > self.options.change * reading.last_value else None
