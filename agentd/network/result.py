@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
-from math import ceil, inf
+from math import ceil
 from typing import Any, NamedTuple
-
-import networkx as nx
 
 from agentd.model.calls import CallEvent, Cause, Change
 from agentd.model.edges import BUNDLE
 from agentd.model.names import Name
 from agentd.model.units import seconds
 from agentd.network.call_log import CallLog
+from agentd.network.fewest_hops import FewestHops
 from agentd.network.lab import Lab
 from agentd.network.traffic import Arrival
 from agentd.router.counters import Counters
@@ -20,6 +18,8 @@ from agentd.router.counters import Counters
 Result = dict[str, Any]
 """The JSON document that docs/results.md describes."""
 Totals = Counter[Any]
+
+_ENDINGS = (Change.RELEASED, Change.BLOCKED, Change.DROPPED)
 
 
 class Progress(NamedTuple):
@@ -75,8 +75,10 @@ class Ledger:
         self._bandwidth: Counter[str] = Counter()
         self._causes: Counter[str] = Counter()
         self._setup_times: Counter[int] = Counter()
+        """To four figures, so that a long run does not grow."""
+        self._setup_time_sum = 0
         self._flows = [{"requested": 0, "blocked": 0} for _ in lab.traffic.flows]
-        self._fewest_hops = lru_cache(maxsize=2**16)(partial(_fewest_hops, lab.topology.graph))
+        self._fewest_hops = FewestHops(lab.topology.graph)
         self._marks: list[tuple[int, Totals]] = []
 
     def offer(self, arrival: Arrival) -> None:
@@ -91,7 +93,7 @@ class Ledger:
             return
         if self._listener is not None:
             self._listener(arrival, event)
-        if change in (Change.BLOCKED, Change.DROPPED, Change.RELEASED):
+        if change in _ENDINGS:
             del self.open[call_id]
         if call_id in self.undecided:
             self.undecided.remove(call_id)
@@ -184,10 +186,11 @@ class Ledger:
         if event.cause is None:
             calls["established"] += 1
             self._bandwidth["established"] += arrival.call.bandwidth
-            self._setup_times[event.setup_time] += 1
-            calls["longer"] += len(event.path or ()) - 1 > self._fewest_hops(
-                arrival.call.source, arrival.call.destination
-            )
+            took = event.setup_time
+            self._setup_time_sum += took
+            self._setup_times[took if took < 10_000 else round(took, 4 - len(str(took)))] += 1
+            path = event.path or ()
+            calls["longer"] += len(path) > 2 and len(path) - 1 > self._fewest_hops.between(path[0], path[-1])
         else:
             calls["blocked"] += 1
             flow["blocked"] += 1
@@ -203,15 +206,8 @@ class Ledger:
             slower -= calls
             if slower < 0:
                 break
-        mean = _share(sum(time * calls for time, calls in self._setup_times.items()), count)
+        mean = _share(self._setup_time_sum, count)
         return {"mean": seconds(round(mean)), "p99": seconds(p99)}
-
-
-def _fewest_hops(graph: "nx.Graph[Name]", source: Name, destination: Name) -> float:
-    try:
-        return len(nx.bidirectional_shortest_path(graph, source, destination)) - 1
-    except nx.NetworkXNoPath:  # until an event mended a link
-        return inf
 
 
 def _share(part: float, whole: float, of_nothing: float = 0.0) -> float:

@@ -114,9 +114,9 @@ class Chooser:
         fewest, hops = self._views.fewest_hops(self._level), 0
         for edge in route:
             hops += edge.metrics[HOPS]
-        least: float = hops
+        least = float(hops)
         for target in targets:
-            if fewest.get(target, hops) < least:
+            if fewest.get(target, least) < least:
                 least = fewest[target]
         return hops - int(least)
 

@@ -63,7 +63,8 @@ class Floods:
             subject.advert, subject.size = advert, flood_size(flood)
         course = subject.course
         if course is not None and not (key == course.key and course.takes(links, flood)):
-            course = self._cut(subject)
+            self._cut(subject)
+            course = None
         if course is None and subject.busy_until < schedule.now and key.writer == sender.router.name:
             course = self._chart(subject, sender, links, flood)
         if course is not None:

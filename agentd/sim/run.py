@@ -1,5 +1,8 @@
 """Offers a lab's traffic to its simulated network."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Protocol
 
@@ -40,6 +43,18 @@ class _Bookkeeper(Observer):
         self._ledger.lose_source(node)
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A run makes hardly any cycles, and each full collection looks through every router."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, 20, 20)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_seldom_collecting()
 def simulate(
     lab: Lab,
     oracle: bool = False,

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from agentd.model.adverts import NodeState
+from agentd.model.calls import Call
 from agentd.model.dtl import Step
-from agentd.model.edges import EdgeId
 from agentd.model.feedback import Load
 from agentd.model.messages import Connect, Flood, Release, Setup, Signal
 from agentd.model.names import DEFAULT_LINK_ID
@@ -15,46 +15,90 @@ from agentd.wire.encode import encode
 _VARINT = [1 + max(bits - 1, 0) // 7 for bits in range(65)]
 _NUMBER = [0, *(1 + size for size in _VARINT[1:])]
 _FIXED = 9
+_SHORT = 128
+"""Below this, a length takes one byte."""
+_LONGEST_NUMBER = _NUMBER[-1]
+_MOST_REMEMBERED = 2**10
+
+_known: dict[int, tuple[object, int]] = {}
+"""By identity, the sizes of what is passed from hop to hop unchanged. To hash it would take as long as to measure it."""
 
 
 def signal_size(signal: Signal) -> int:
     """Equal to `len(encode(signal))`."""
-    size = _NUMBER[signal.reference.bit_length()]
-    if type(signal) is Release and signal.block is None:
-        return size + 4
+    if type(signal) is Release:
+        reference, block, _ = signal
+        return 4 + _NUMBER[reference.bit_length()] if block is None else len(encode(signal))
     if type(signal) is Connect:
-        size += _names(signal.path) + _metrics(signal.spent) + _NUMBER[signal.crankbacks.bit_length()]
-        if signal.loads:
-            size += sum(map(_load, signal.loads))
-        if signal.destination_ip:
-            size += _text(signal.destination_ip)
-    elif type(signal) is Setup and not signal.call.bounds and signal.predict and not signal.doubted:
-        _, call, stack, visited, spent, extra_hops, retries_left, crankbacks, _, _, feedback, price = signal
-        size += 2 * feedback + _NUMBER[price.bit_length()]
-        size += _names(visited) + _metrics(spent) + _NUMBER[extra_hops.bit_length()]
-        size += _NUMBER[retries_left.bit_length()] + _NUMBER[crankbacks.bit_length()]
-        call_id, _, destination, bandwidth, _, counted, probe, match = call
-        if match is not None:
+        reference, path, spent, crankbacks, loads, ip = signal
+        size = (_known.get(id(path)) or _remember(path, _names(path)))[1]
+        if loads or ip:
+            size += sum(map(_load, loads)) + _text(ip)
+    else:
+        assert type(signal) is Setup
+        reference, call, stack, visited, spent, extra_hops, retries, crankbacks, predict, doubted, feedback, price = (
+            signal
+        )
+        size = (_known.get(id(call)) or _remember(call, _call(call)))[1]
+        if not size or doubted or not predict:
             return len(encode(signal))
-        size += _nested(_names((call_id, destination)) + _NUMBER[bandwidth.bit_length()] + 2 * (counted + probe))
+        size += _names(visited) + _NUMBER[retries.bit_length()]
+        if extra_hops or feedback or price:
+            size += _NUMBER[extra_hops.bit_length()] + 2 * feedback + _NUMBER[price.bit_length()]
         for group, steps, active, quota, _, _ in stack:
             if quota:
                 return len(encode(signal))
-            size += _nested(_text(group) + sum(map(_step, steps)) + _NUMBER[active.bit_length()])
-    else:
-        return len(encode(signal))
-    return _nested(_nested(size))
+            dtl = (_known.get(id(steps)) or _remember(steps, sum(map(_step, steps))))[1] + _NUMBER[active.bit_length()]
+            if group:
+                dtl += _text(group)
+            size += dtl + 2 if dtl < _SHORT else _nested(dtl)
+    delay, jitter, cost, hops = spent
+    size += _VARINT[delay.bit_length()] + _VARINT[jitter.bit_length()] + _VARINT[cost.bit_length()]
+    size += _VARINT[hops.bit_length()] + 2 + _NUMBER[reference.bit_length()]
+    if crankbacks:
+        size += _NUMBER[crankbacks.bit_length()]
+    return size + 4 if size + 2 < _SHORT else _nested(_nested(size))
 
 
 def flood_size(flood: Flood) -> int:
     """Equal to `len(encode(flood))`."""
-    (writer, _, _), (boot, counter), body = flood.advert
-    if type(body) is not NodeState or not boot or not flood.lifetime:
+    ((writer, _, _), (boot, counter), body), lifetime, _ = flood
+    if type(body) is not NodeState or not boot or not lifetime:
         return len(encode(flood))
-    size = _NUMBER[body.priority.bit_length()]
-    for (edge, _, _, bandwidth, capacity, metrics, _), leader in zip(body.links, body.far_leaders, strict=True):
-        size += _link(edge, _NUMBER[bandwidth.bit_length()], capacity, metrics, leader)
+    size = (_known.get(id(body.outline)) or _remember(body.outline, _without_bandwidths(body)))[1]
+    if not size:
+        return len(encode(flood))
+    for edge in body.links:
+        size += _NUMBER[edge.bandwidth.bit_length()]
     return _nested(_nested(_text(writer) + 2 * _FIXED + _NUMBER[counter.bit_length()] + _nested(size)))
+
+
+def _remember(value: object, size: int) -> tuple[object, int]:
+    if len(_known) >= _MOST_REMEMBERED:
+        _known.clear()
+    known = _known[id(value)] = value, size
+    return known
+
+
+def _call(call: Call) -> int:
+    """0 for one that has to be encoded."""
+    call_id, _, destination, bandwidth, bounds, counted, probe, match = call
+    if bounds or match:
+        return 0
+    return _nested(_names((call_id, destination)) + _NUMBER[bandwidth.bit_length()] + 2 * (counted + probe))
+
+
+def _without_bandwidths(state: NodeState) -> int:
+    """0 if a bandwidth could change how many bytes a link's length takes."""
+    size = _NUMBER[state.priority.bit_length()]
+    for edge, far_leader in zip(state.links, state.far_leaders, strict=True):
+        label = 0 if edge.id.label == DEFAULT_LINK_ID else _text(edge.id.label)
+        qos = _nested(_NUMBER[edge.capacity.bit_length()] + _metrics(edge.metrics))
+        link = _text(edge.id.head) + label + qos + _text(far_leader)
+        if link + _LONGEST_NUMBER >= _SHORT:
+            return 0
+        size += _nested(link)
+    return size
 
 
 def _nested(size: int) -> int:
@@ -73,8 +117,8 @@ def _text(text: str) -> int:
 
 def _names(names: tuple[str, ...]) -> int:
     """Names and ids are ASCII, and nearly always short enough for a length of one byte."""
-    letters = sum(map(len, names))
-    return letters + 2 * len(names) if letters < 128 else sum(map(_text, names))
+    letters = len("".join(names))
+    return letters + 2 * len(names) if letters < _SHORT else sum(map(_text, names))
 
 
 @lru_cache(maxsize=2**14)
@@ -89,10 +133,3 @@ def _step(step: Step) -> int:
     if kind or label != DEFAULT_LINK_ID:
         size += _NUMBER[kind.bit_length()] + _text(label)
     return _nested(size + (_nested(8 * len(variance)) if variance else 0))
-
-
-@lru_cache(maxsize=2**14)
-def _link(edge: EdgeId, bandwidth_size: int, capacity: int, metrics: Metrics, far_leader: str) -> int:
-    label = 0 if edge.label == DEFAULT_LINK_ID else _text(edge.label)
-    qos = _nested(bandwidth_size + _NUMBER[capacity.bit_length()] + _metrics(metrics))
-    return _nested(_text(edge.head) + label + qos + _text(far_leader))

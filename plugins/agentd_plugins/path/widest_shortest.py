@@ -22,14 +22,14 @@ class WidestShortest(PrecomputedPath):
 
     def search(self, view: View, query: Query) -> Edges | None:
         source, targets, _, bandwidth, _, avoid, measured, _ = query
-        onward = None
         if len(targets) == 1 and view.topology and not measured:
             fewest = self._fewest.get(view, query)
             if fewest is None:
                 self._fewest.keep(view, query, fewest := FewestLinks(view, source))
             (target,) = targets
             onward = fewest.equal_paths(view, target, bandwidth, avoid)
-        onward = onward or equal_paths(view, source, targets, bandwidth, avoid)
+        else:
+            onward = equal_paths(view, source, targets, bandwidth, avoid)
         return None if onward is None else walk(onward, source, self.random)
 
     @cached_property
