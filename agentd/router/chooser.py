@@ -64,7 +64,7 @@ class Chooser:
             if self._failed and steps in self._failed:
                 self._left_out.add(self._failed[steps])
                 avoid |= self._avoid(view)
-            elif self._level and (loop := _revisit(route)) is not None:
+            elif (loop := _revisit(route)) is not None:
                 avoid |= {loop}
                 if self.first_route is not None:
                     self.first_route.fared(now, loop.place)
@@ -154,7 +154,7 @@ class Chooser:
 
     def _targets(self, view: View) -> frozenset[Vertex]:
         if self._goal in view.edges_out:
-            return arrivals(self._goal) if self._level and leaving(self._goal) in view else frozenset((self._goal,))
+            return arrivals(self._goal) if leaving(self._goal) in view.edges_out else frozenset((self._goal,))
         return frozenset(
             nucleus(part)
             for part, member in self._views.survey.members.items()

@@ -217,10 +217,9 @@ class OwnCall:
     def _finish(self, now: int, event: CallEvent) -> None:
         if self.state is not CallState.SETUP and self._first.first_route is not None:
             self._first.first_route.ended(now)
-        self._timer.clear()
-        del self._timer  # it refers back to us, and a cycle would wait for the collector
+        self._timer.discard()
         if self._lease is not None:
-            self._lease.clear()
+            self._lease.discard()
             self._lease = None
         self._source.pending -= self.state is CallState.SETUP
         del self._source.calls[self.call.id]

@@ -37,6 +37,14 @@ class Timer:
     def clear(self) -> None:
         self.deadline = NEVER
 
+    def discard(self) -> None:
+        """Also lets go of the action, which refers back to its owner: a cycle would wait for the collector."""
+        self.deadline, self.action = NEVER, _nothing
+
+
+def _nothing(now: int) -> None:
+    pass
+
 
 class Timers:
     def __init__(self) -> None:

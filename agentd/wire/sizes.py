@@ -21,7 +21,7 @@ _LONGEST_NUMBER = _NUMBER[-1]
 _MOST_REMEMBERED = 2**10
 
 _known: dict[int, tuple[object, int]] = {}
-"""By identity, the sizes of what is passed from hop to hop unchanged. To hash it would take as long as to measure it."""
+"""By identity, the sizes of what is passed from hop to hop unchanged. To hash it takes as long as to measure it."""
 
 
 def signal_size(signal: Signal) -> int:
