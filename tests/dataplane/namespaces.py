@@ -81,7 +81,7 @@ class Namespace:
             "for name in $(ip -br link | cut -d' ' -f1 | cut -d@ -f1); do"
             "  tc class show dev $name | sed s/^/$name:/; tc filter show dev $name | sed s/^/$name:/; done"
         )
-        return sorted(re.sub(r"\b8[0-9a-f]{3}:|direct_packets_stat \d+| linkdown", "", shown).splitlines())
+        return sorted(re.sub(r"\b[89a-f][0-9a-f]{3}:|direct_packets_stat \d+| linkdown", "", shown).splitlines())
 
     def sent(self, interface):
         return json.loads(self.run(f"ip -json -stats link show {interface}"))[0]["stats64"]["tx"]["bytes"]

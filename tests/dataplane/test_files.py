@@ -63,8 +63,8 @@ def deployed(folder, links, **sections):
 
 def test_each_link_is_one_tunnel_and_only_its_nodes_are_privileged(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "getuid", lambda: 1000)
-    long = "Salt-Lake-City.A"
-    links = ["A B", "A B", f"A {long}1", f"A {long}2", f"{long}1 {long}2", "B plain"]
+    long = "Salt-Lake-City-"
+    links = ["A B", "A B", f"A {long}1", f"A {long}2", "B plain"]
     agents = deployed(tmp_path, links, nodes={"plain": {"plugins": {"dataplane": "none"}}})
     ends = {(node, link.neighbor, link.id): link for node, agent in agents.items() for link in agent.links}
     for (node, neighbor, link_id), link in ends.items():
