@@ -42,7 +42,9 @@ def lab_file(**sections: object) -> Iterator[Path]:
 @contextmanager
 def relays() -> Iterator[Relays]:
     ports = [str(address.port) for address in free_addresses(4, known_labs())]
-    chain = [subprocess.Popen([sys.executable, "-P", relay_peer.__file__, *ports[at : at + 2]]) for at in range(4)]
+    commands = [[sys.executable, "-P", relay_peer.__file__, *ports[at : at + 2]] for at in range(4)]
+    # A session each, as a lab's agents have, since Linux shares the processors out by session.
+    chain = [subprocess.Popen(command, start_new_session=True) for command in commands]
     try:
         yield Relays(f"127.0.0.1:{ports[0]}", [relay.pid for relay in chain])
     finally:

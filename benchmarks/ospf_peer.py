@@ -120,8 +120,9 @@ class Ospf:
         self._shells[node].stdin.write(f"{commands}\n".encode())
 
     def _start(self, *command: str | Path) -> subprocess.Popen[bytes]:
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        process = self._closing.enter_context(subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, **quiet))
+        """In a session of its own, as a lab's agent is, since Linux shares the processors out by session."""
+        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
+        process = self._closing.enter_context(subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, **options))
         self._closing.callback(process.terminate)
         return process
 
