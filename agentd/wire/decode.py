@@ -34,6 +34,7 @@ from agentd.wire.encode import CAUSES, KINDS
 
 _CAUSES = {number: cause for cause, number in CAUSES.items()}
 _KINDS = {number: kind for kind, number in KINDS.items()}
+_LARGEST_KNOWN_STEP = 512
 
 # The same few names come again and again; this checks each once, and keeps one copy of it.
 _name = lru_cache(maxsize=16384)(check_name)
@@ -159,6 +160,17 @@ def _dtl(dtl: pb.Dtl) -> Dtl:
 
 
 def _step(step: pb.Step) -> Step:
+    """Call after call takes the same few steps, which are most of a SETUP."""
+    data = step.SerializeToString()
+    return _known_step(data) if len(data) <= _LARGEST_KNOWN_STEP else _new_step(step)
+
+
+@lru_cache(maxsize=1024)
+def _known_step(data: bytes) -> Step:
+    return _new_step(pb.Step.FromString(data))
+
+
+def _new_step(step: pb.Step) -> Step:
     estimate = _metrics(step.estimate) if step.estimate else ()
     return Step(_edge_id(step), _metrics(step.expected), estimate, _variance(step.variance) if step.variance else ())
 

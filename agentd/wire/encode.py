@@ -1,6 +1,7 @@
 """Values to protobuf."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from agentd.model.adverts import NodeState, Summary
 from agentd.model.calls import Cause
@@ -65,12 +66,19 @@ def _setup(out: pb.Setup, setup: Setup) -> None:
         out.feedback, out.price = setup.feedback, setup.price
     for group, steps, active, quota, start, lead in setup.stack:
         dtl = out.stack.add(group=group, active=active)
-        for step in steps:
-            _step(dtl.steps.add(), step)
+        dtl.MergeFromString(b"".join(map(_list_of_one, steps)))
         if quota:
             _bounds(dtl.quota, quota)
             dtl.start.extend(start)
             dtl.lead.extend(lead)
+
+
+@lru_cache(maxsize=1024)
+def _list_of_one(step: Step) -> bytes:
+    """Call after call takes the same few steps, which are most of a SETUP."""
+    dtl = pb.Dtl()
+    _step(dtl.steps.add(), step)
+    return dtl.SerializeToString()
 
 
 def _loads(out: pb.Connect | pb.Release, loads: Loads) -> None:
