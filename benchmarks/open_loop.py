@@ -4,11 +4,12 @@ gRPC's own client costs more for a request than the agent does, so it could neve
 can take. This speaks just enough HTTP/2, with frames that are encoded beforehand.
 """
 
-import select
+import selectors
 import socket
 import struct
 import time
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import cycle
 
@@ -64,12 +65,16 @@ class Generator:
     def __init__(self, address: str, request: pb.SetupRequest, connections: int = 1) -> None:
         self._connections = [_Connection(address, request) for _ in range(connections)]
         self._turns = cycle(self._connections)
+        self._selector = selectors.DefaultSelector()
+        for connection in self._connections:
+            self._selector.register(connection.socket, selectors.EVENT_READ, connection)
 
     @property
     def unanswered(self) -> int:
         return sum(len(connection.unanswered) for connection in self._connections)
 
     def close(self) -> None:
+        self._selector.close()
         for connection in self._connections:
             connection.socket.close()
 
@@ -93,12 +98,12 @@ class Generator:
             self._exchange(tally, TICK)
 
     def _exchange(self, tally: Tally, patience: float) -> None:
-        writing = [connection for connection in self._connections if connection.out]
-        readable, writable, _ = select.select(self._connections, writing, [], patience)
-        for connection in writable:
-            del connection.out[: connection.socket.send(connection.out)]
-        for connection in readable:
-            connection.read(tally)
+        for connection in self._connections:
+            if connection.out:
+                with suppress(BlockingIOError):
+                    del connection.out[: connection.socket.send(connection.out)]
+        for key, _ in self._selector.select(patience):
+            key.data.read(tally)
 
 
 class _Connection:
@@ -117,9 +122,6 @@ class _Connection:
         self._stream = -1
         self.unanswered: dict[int, float] = {}
 
-    def fileno(self) -> int:
-        return self.socket.fileno()
-
     def ask(self, now: float) -> bool:
         if self._window < len(self._body):
             return False
@@ -131,7 +133,7 @@ class _Connection:
         return True
 
     def read(self, tally: Tally) -> None:
-        if not (arrived := self.socket.recv(2**20)):
+        if not (arrived := self.socket.recv(2**16)):
             raise ConnectionError("the agent closed the connection")
         data, at, now = self._in + arrived, 0, time.monotonic()
         while at + _head.size <= len(data):

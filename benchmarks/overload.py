@@ -1,7 +1,7 @@
 """An agent's set-ups at its peak, and when it is offered ten times as many.
 
-python -m benchmarks.overload [--rounds 3] exits 1 if an adjacency falls, anything stays reserved, or under 80% of
-the peak is kept. Peak and flood alternate, so that a machine whose load drifts treats both alike.
+python -m benchmarks.overload [--rounds 7] exits 1 if an adjacency falls, anything stays reserved, or under 80% of
+the peak is kept. Peak and flood alternate and the median round counts, since a shared machine's speed drifts.
 """
 
 import argparse
@@ -27,12 +27,13 @@ VARIANTS = {
     "default plugins, 1 connection": ({}, 1),
     "default plugins, 8 connections": ({}, 8),
     "default plugins, 32 connections": ({}, 32),
+    "default plugins, 128 connections": ({}, 128),
     "20 ms path plugin, 1 connection": (SLOW, 1),
 }
 REQUEST = pb.SetupRequest(destination="C", bandwidth=1000, holding=0.1)
 TIMES, LEAST_KEPT = 10, 0.8
-RAMP, MEASURED = 2.0, 5.0
-AT_ONCE = (8, 32, 96)
+RAMP, MEASURED = 1.0, 2.0
+AT_ONCE, MOST_ON_ONE = (8, 64, 250), 96
 
 
 @dataclass
@@ -41,11 +42,14 @@ class Reading:
     wall: float = 0.0
     cpu: float = 0.0
     """Of the agent's whole process, gRPC's threads too."""
+    rates: list[float] = field(default_factory=list)
+    """Of each round."""
 
     def measure(self, generator: Generator, agent: psutil.Process, duration: float, **load: float) -> None:
         generator.offer(RAMP if "rate" in load else RAMP / 4, Tally(), **load)
-        wall, cpu = time.monotonic(), sum(agent.cpu_times()[:2])
+        before, wall, cpu = self.tally.fates["established"], time.monotonic(), sum(agent.cpu_times()[:2])
         generator.offer(duration, self.tally, **load)
+        self.rates.append((self.tally.fates["established"] - before) / (time.monotonic() - wall))
         self.wall += time.monotonic() - wall
         self.cpu += sum(agent.cpu_times()[:2]) - cpu
         generator.finish(Tally())
@@ -67,7 +71,7 @@ class Reading:
 
 
 def compare(address: str, agent: psutil.Process, connections: int, rounds: int) -> tuple[Reading, Reading]:
-    peaks, flood = {at_once: Reading() for at_once in AT_ONCE}, Reading()
+    peaks, flood = {min(at_once, MOST_ON_ONE * connections): Reading() for at_once in AT_ONCE}, Reading()
     with closing(Generator(address, REQUEST, connections)) as generator:
         for _ in range(rounds):
             for at_once, reading in peaks.items():
@@ -101,14 +105,16 @@ def run(lab: Path, connections: int, rounds: int) -> bool:
     for fate, waits in sorted(flood.tally.waits.items()):
         if fate != "established":
             print(f"         {len(waits) / flood.wall:.0f}/s {fate}, in {median(waits) * 1000:.0f} ms")
+    kept = [flooded / best for flooded, best in zip(flood.rates, peak.rates, strict=True)]
     print(
-        f"  kept   {flood.rate / peak.rate:.0%} per second, {flood.per_cpu / peak.per_cpu:.0%} per CPU second; "
+        f"  kept   {median(kept):.0%} ({min(kept):.0%} to {max(kept):.0%}), "
+        f"{flood.per_cpu / peak.per_cpu:.0%} per CPU second; "
         f"{falls:.0f} falls, {reserved:.0f} bit/s left reserved, {process.memory_info().rss / 2**20:.0f} MiB"
     )
-    return not (falls or reserved) and flood.rate >= LEAST_KEPT * peak.rate
+    return not (falls or reserved) and median(kept) >= LEAST_KEPT
 
 
-def main(rounds: int = 3) -> None:
+def main(rounds: int = 7) -> None:
     topology = {"defaults": {"capacity": "100Gbps"}, "links": [{"endpoints": ["A", "B"]}, {"endpoints": ["B", "C"]}]}
     failed = []
     for name, (sections, connections) in VARIANTS.items():
@@ -127,5 +133,5 @@ def main(rounds: int = 3) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=7)
     main(parser.parse_args().rounds)

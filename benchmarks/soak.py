@@ -49,13 +49,17 @@ def write_lab(path: Path, rate: float) -> None:
     path.write_text(yaml.safe_dump(lab))
 
 
-def growth(samples: list[tuple[float, int]]) -> float | None:
-    """Of one life, as (age, bytes): from the first third after the warm-up to the last. None if too short to tell."""
+def growth(samples: list[tuple[float, int]]) -> tuple[float, float] | None:
+    """Of one life, as (age, bytes), after its warm-up: into the last third, from the first and from the second.
+
+    None if it is too short to tell.
+    """
     warm = [size for age, size in samples if age >= WARM_UP]
     if len(warm) < 3 or samples[-1][0] < WARM_UP + LEAST_JUDGED:
         return None
     third = len(warm) // 3
-    return median(warm[-third:]) - median(warm[:third])
+    last = median(warm[-third:])
+    return last - median(warm[:third]), last - median(warm[third:-third])
 
 
 def fullest(node: str, client: api.Client) -> int:
@@ -158,10 +162,13 @@ def run(lab: Path, minutes: float, seed: int) -> bool:
     print(f"overbooked  {overbooked} of {len(soak.looks)} looks; the fullest link had {max(soak.looks) / CAPACITY:.2%}")
     print(f"left over   {reserved} bit/s, {calls} calls, {tracebacks} tracebacks in the logs")
     print(f"memory      {len(judged)} of {len(soak.lives)} lives were long enough to judge")
-    for life, grown in sorted(judged.items()):
+    for life, (grown, lately) in sorted(judged.items()):
         age, size = soak.lives[life][-1]
-        print(f"  {life[0]} lived {age:4.0f} s, ended at {size / 2**20:.1f} MiB, grew {grown / 2**10:+5.0f} KiB")
-    flat = bool(judged) and max(judged.values()) <= MOST_GROWTH
+        print(
+            f"  {life[0]} lived {age:4.0f} s, ended at {size / 2**20:.1f} MiB, "
+            f"grew {grown / 2**10:+5.0f} KiB, {lately / 2**10:+5.0f} of it in the second half"
+        )
+    flat = bool(judged) and max(grown for grown, _ in judged.values()) <= MOST_GROWTH
     return flat and not (overbooked or reserved or calls or tracebacks)
 
 
