@@ -26,7 +26,7 @@ class LinkConfig(NamedTuple):
 class Limits(NamedTuple):
     setups: int = 10_000
     transit_setups: int = 50_000
-    calls_per_link: int = 1_000_000
+    calls_per_link: int = 10_000
     adverts: int = 100_000
 
 
