@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import gc
 import os
 import signal
 import socket
@@ -26,6 +25,7 @@ from agentd.daemon.file_watch import watch_files
 from agentd.daemon.logs import log
 from agentd.daemon.peer_service import peer_handler
 from agentd.daemon.priorities import lowering_native_threads
+from agentd.daemon.tidying import keep_tidying
 from agentd.daemon.transport import add_port, server_options
 from agentd.daemon.web import serve_web
 from agentd.plugin.packets import DataplaneError
@@ -70,16 +70,17 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
         raise AgentdError(f"{path}: plugins.dataplane: {error}") from None
     agent.start()
     await server.start()
-    gc.freeze()  # what is loaded by now stays, and a full collection need not walk it
     plugins = ", ".join(f"{kind} {choice.name}" for kind, choice in config.choices.items())
     log.info("listening on %s with %s%s", file.listen, "TLS, " if file.tls else "", plugins)
     if config.credentials and (key := config.credentials.paths[2]).stat().st_mode & stat.S_IROTH:
         log.warning("other users can read %s; use chmod 600", key)
-    watcher = asyncio.create_task(watch_files(agent, path)) if watch else None
+    chores = [asyncio.create_task(keep_tidying())]
+    if watch:
+        chores.append(asyncio.create_task(watch_files(agent, path)))
 
     await stopped.wait()
-    if watcher:
-        watcher.cancel()
+    for chore in chores:
+        chore.cancel()
     log.info("stopping; calls to release: %d", len(agent.router.calls))
     await checks.enter_graceful_shutdown()
     await agent.stop()
