@@ -15,7 +15,7 @@ WARM_UP = 5
 """In mean holding times."""
 _MEAN_CALL = 2.532
 """In Mbit/s."""
-_FLAT_CALLS = (12_000, 6000, 6000)
+_FLAT_CALLS = (36_000, 24_000, 18_000)
 """The fewest that are counted at each load. The rarer blocking is, the more it takes."""
 _FEWEST_CALLS = 4500
 _IN_QUICK = ("geant-real, middle", "abilene-uniform, middle")
