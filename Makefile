@@ -59,6 +59,7 @@ docs: setup
 	$(BIN)/python -m dashboards
 
 bench: dev
+	-$(BIN)/agentd compile
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:

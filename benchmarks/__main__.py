@@ -8,8 +8,8 @@ from importlib import import_module
 
 from benchmarks.table import print_table
 
-TARGETS = ("simulator", "setups", "memory", "failover", "hundred")
-OTHERS = ("database", "summaries", "prediction", "proportioning", "importing")
+TARGETS = ("simulator", "routes", "setups", "memory", "failover", "scale", "hundred")
+OTHERS = ("growth", "database", "summaries", "prediction", "proportioning", "importing")
 LONG = ("overload", "soak")
 NAMES = OTHERS + TARGETS
 

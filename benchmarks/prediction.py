@@ -8,7 +8,8 @@ from agentd.model.calls import Change
 from agentd.model.messages import Setup
 from agentd.network.lab import Lab
 from agentd.network.traffic import arrivals
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 from agentd.sim.predictions import PredictionJudge
 
 PREDICTORS = ("none", "linear", "decay", "convolution")

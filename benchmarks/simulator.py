@@ -1,15 +1,17 @@
 """Simulated calls per CPU second, beside a plain SimPy and networkx script."""
 
 import time
-from functools import partial
+import warnings
 from statistics import median
 
 from agentd import api
 from benchmarks import simpy_peer
+from benchmarks.apart import apart
+from benchmarks.table import Row
 
 CASES = {"topozoo/Internetmci": 306, "sndlib/germany50": 414}
-"""Erlangs at which about 5% of calls block."""
-CALLS = 8_000
+"""Erlangs at which the script blocks about 5% of calls."""
+CALLS = 20_000
 RUNS = 3
 
 
@@ -19,23 +21,30 @@ def ours(network: str, erlangs: float, calls: int, seed: int) -> float:
     return api.simulate(lab, seed=seed)["blocking"]
 
 
-def timed(run) -> tuple[float, float]:
-    started = time.process_time()
-    blocking = run()
-    return CALLS / (time.process_time() - started), blocking
+def in_turns(network: str) -> list[list[tuple[float, float]]]:
+    """For each seed, the speed and the blocking of ours and of the script, so that both meet the same noise."""
+    warnings.simplefilter("ignore", api.AgentdWarning)
+
+    def timed(simulator, calls: int, seed: int) -> tuple[float, float]:
+        started = time.process_time()
+        blocking = simulator(network, CASES[network], calls, seed)
+        return calls / (time.process_time() - started), blocking
+
+    timed(ours, 10, 0)  # imports are not the simulation's cost
+    return [[timed(simulator, CALLS, seed) for simulator in (ours, simpy_peer.run)] for seed in range(RUNS)]
 
 
-def main() -> None:
-    print(f"{'network':<22}{'agentd':>8}{'script':>8}{'ratio':>7}   blocking")
-    for network, erlangs in CASES.items():
-        ours(network, erlangs, 10, 0)  # imports are not the simulation's cost
-        # In turns, so that both meet the same noise.
-        runs = [
-            [timed(partial(simulator, network, erlangs, CALLS, seed)) for simulator in (ours, simpy_peer.run)]
-            for seed in range(RUNS)
-        ]
-        (speed, blocking), (peer_speed, peer_blocking) = (
-            map(median, zip(*one, strict=True)) for one in zip(*runs, strict=True)
-        )
-        ratio = median(mine[0] / peers[0] for mine, peers in runs)
-        print(f"{network:<22}{speed:>8.0f}{peer_speed:>8.0f}{ratio:>7.2f}   {blocking:.1%} and {peer_blocking:.1%}")
+def rows() -> list[Row]:
+    found = []
+    for network in CASES:
+        for build, pure in (("compiled", False), ("source", True)):
+            what = f"calls per CPU second, {network}, {build}"
+            runs = apart(in_turns, network, pure=pure)
+            if runs is None:
+                found.append(Row(what, "run `agentd compile` first", "", None, "at least 1", None))
+                continue
+            medians = (map(median, zip(*one, strict=True)) for one in zip(*runs, strict=True))
+            mine, peers = (f"{speed:,.0f}, {blocking:.1%} blocked" for speed, blocking in medians)
+            ratio = median(mine[0] / peers[0] for mine, peers in runs)
+            found.append(Row(what, mine, peers, ratio, "at least 1", ratio >= 1))
+    return found

@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+# Tests patch the router, which only its source allows.
+os.environ.setdefault("AGENTD_PURE", "1")
+
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run the tests marked long, as CI does")

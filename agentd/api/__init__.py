@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from agentd.api.agents import call_release, call_renew, call_setup, call_watch, connect, show
     from agentd.api.catalogue import networks
     from agentd.api.chaos_runs import chaos
+    from agentd.api.compiling import compile_simulator
     from agentd.api.deployment import certs, deploy
     from agentd.api.drawing import draw
     from agentd.api.files import check, init, plugins, schema
@@ -50,6 +51,7 @@ __all__ = [
     "certs",
     "chaos",
     "check",
+    "compile_simulator",
     "connect",
     "demo",
     "deploy",
@@ -85,6 +87,7 @@ _HOMES = {
     "agentd.api.agents": "call_release call_renew call_setup call_watch connect show",
     "agentd.api.catalogue": "networks",
     "agentd.api.chaos_runs": "chaos",
+    "agentd.api.compiling": "compile_simulator",
     "agentd.api.deployment": "certs deploy",
     "agentd.api.drawing": "draw",
     "agentd.api.files": "check init plugins schema",

@@ -3,7 +3,7 @@
 import json
 from functools import partial
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -107,6 +107,19 @@ def plugins(
 ) -> None:
     """List the plugins and their options."""
     report(as_json, partial(api.plugins, lab), describe_state.installed_plugins)
+
+
+@app.command("compile")
+def compile_simulator(
+    remove: Annotated[bool, Option("--remove", help="Go back to the source.")] = False, as_json: Json = False
+) -> None:
+    """Make simulations faster, with the same results. Takes a minute or two, and a C compiler."""
+
+    def describe(answer: dict[str, Any]) -> None:
+        state = "compiled" if answer["changed"] else "compiled already"
+        say("The simulator runs from its source." if remove else f"The simulator is {state}, in {answer['folder']}.")
+
+    report(as_json, partial(api.compile_simulator, remove=remove), describe)
 
 
 @app.command()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from agentd import api
+from agentd import api, compiled
 from agentd.cli.output import note
 
 _SWITCHES = {"--watch": "watch", "--exit-with-stdin": "exit_with_stdin"}
@@ -22,6 +22,7 @@ def main() -> None:
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
     if sys.argv[1:2] == ["run"]:  # an agent's SIGHUP waits for its handler, and must not end it
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+        os.environ[compiled.PURE] = "1"  # `agentd compile` is for simulations
     command = _command(sys.argv[1:])
     # A terminal that closes, or a `kill`, must stop a lab's agents as surely as Ctrl-C does.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

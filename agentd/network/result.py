@@ -1,6 +1,6 @@
 """The result of a run, kept alike for the simulator and for a live lab."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from math import ceil
 from typing import Any, NamedTuple
@@ -71,10 +71,10 @@ class Ledger:
         self.undecided: set[str] = set()
         self._offered = 0
         self._expected = lab.traffic.expected_calls()
-        self._calls: Counter[str] = Counter()
-        self._bandwidth: Counter[str] = Counter()
+        self._calls: defaultdict[str, int] = defaultdict(int)
+        self._bandwidth: defaultdict[str, int] = defaultdict(int)
         self._causes: Counter[str] = Counter()
-        self._setup_times: Counter[int] = Counter()
+        self._setup_times: defaultdict[int, int] = defaultdict(int)
         """To four figures, so that a long run does not grow."""
         self._setup_time_sum = 0
         self._flows = [{"requested": 0, "blocked": 0} for _ in lab.traffic.flows]
@@ -188,7 +188,7 @@ class Ledger:
             self._bandwidth["established"] += arrival.call.bandwidth
             took = event.setup_time
             self._setup_time_sum += took
-            self._setup_times[took if took < 10_000 else round(took, 4 - len(str(took)))] += 1
+            self._setup_times[took if took < 10_000 else took - took % 10 ** (len(str(took)) - 4)] += 1
             path = event.path or ()
             calls["longer"] += len(path) > 2 and len(path) - 1 > self._fewest_hops.between(path[0], path[-1])
         else:
@@ -199,7 +199,7 @@ class Ledger:
             self._log.add(arrival, event)
 
     def _setup_time(self) -> dict[str, float]:
-        count = self._setup_times.total()
+        count = sum(self._setup_times.values())
         slower = count - ceil(0.99 * count)
         p99 = 0
         for p99, calls in sorted(self._setup_times.items(), reverse=True):  # noqa: B007 (read after the loop)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from agentd.model.calls import Call
 from agentd.model.names import Name
 from agentd.model.qos import Bounds, bounds_of
+from agentd.model.tuples import packed
 from agentd.model.units import MAX_DURATION, SECOND
 from agentd.network.flow import Flow
 
@@ -84,8 +85,8 @@ def arrivals(traffic: Traffic, seed: int, id_prefix: str = "") -> Iterator[Arriv
         if traffic.duration is not None and number > 0 and time >= counting_from + traffic.duration:
             return
         call_id = f"{id_prefix}{number}" if number > 0 else f"{id_prefix}w{number + traffic.warmup}"
-        call = Call(call_id, source, destination, bandwidth, bounds, number > 0, not holding)
-        yield Arrival(time, number, flow, holding, call)
+        call = packed(Call, (call_id, source, destination, bandwidth, bounds, number > 0, not holding, None))
+        yield packed(Arrival, (time, number, flow, holding, call))
 
 
 def _repeated(traffic: Traffic) -> Iterator[Request]:
@@ -103,12 +104,13 @@ def _drawn(flows: Sequence[Flow], seed: int) -> Iterator[Request]:
         _times(flow, index, randoms[index], flow.start + gaps[index] - (0 if flow.start else lead))
         for index, flow in enumerate(flows)
     ]
+    bounded = [any(flow.bounds) for flow in flows]
     for time, index in merge(*streams):
         flow, random = flows[index], randoms[index]
         source, destination = flow.pair(random, time)
         holding, bandwidth = flow.holding_time(random), flow.size(random)
-        bounds = bounds_of(*(ends and random.randint(*ends) for ends in flow.bounds))
-        yield Request(time, index, holding, source, destination, bandwidth, bounds)
+        bounds = bounds_of(*(ends and random.randint(*ends) for ends in flow.bounds)) if bounded[index] else ()
+        yield packed(Request, (time, index, holding, source, destination, bandwidth, bounds))
 
 
 def _times(flow: Flow, index: int, random: Random, time: float) -> Iterator[tuple[int, int]]:

@@ -1,9 +1,10 @@
 """The link-state database: the newest advert under each key, until it expires."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from agentd.model.adverts import Advert, AdvertKey, NodeState
+from agentd.model.edges import Edge, Vertex
 from agentd.model.names import Name
 from agentd.router.timers import Timer, Timers
 
@@ -28,6 +29,8 @@ class Database:
         """For the key of an advert that has just arrived, where there is nothing to catch up with."""
         self.catch_up: Callable[[], None] = lambda: None
         """Called before any other reading, for a driver that puts off renewals until then."""
+        self.skim: Callable[[dict[Vertex, Sequence[Edge]]], bool | None] = lambda rows: None
+        """Such a driver may instead put other nodes' links straight into a view. It says if any were news, or None."""
         self._summaries: dict[Name, dict[Name, dict[Name, Held]]] = {}
         """By group, leader and port, without withdrawals."""
         self.changed: set[AdvertKey] = set()

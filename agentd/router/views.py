@@ -26,6 +26,8 @@ class _Kept:
         self.stale = set(members)
         self.unfiltered: set[AdvertKey] = set()
         """Nodes whose links are all in the view, so that their adverts can be used as they are."""
+        self.flat = False
+        """Whether all but this node are so."""
         self.own_links: list[Link] = []
         self.heard = True
         self.fewest_hops: Mapping[Vertex, float] | None = None
@@ -97,28 +99,39 @@ class Views:
         return known
 
     def _current(self, level: int, for_routes: bool) -> _Kept:
-        held = self._database.held
-        if self.own_links_changed or self._database.changed:
-            self._note_changes()
         kept = self._kept.get((level, for_routes))
+        if kept is not None and kept.flat and len(self._kept) == 1:
+            self._revalue(kept, for_routes)
+            if (news := self._database.skim(kept.out)) is not None:
+                if news:
+                    kept.view.version = kept.view.advertised = next(self._stamps)
+                return kept
+        self._database.catch_up()
         if kept is None:
             kept = self._kept[level, for_routes] = self._lay_out(level, for_routes)
-        if kept.stale:
-            exact = self._own if for_routes else None
-            for key in kept.stale:
-                if key in kept.unfiltered and (body := held[key].advert.body):
-                    kept.out[key.writer] = body.links
-                elif key.group:
-                    self._read_part(kept, key)
-                elif key == exact:
-                    kept.out[key.writer] = tuple([link.edge(link.capacity - link.reserved) for link in kept.own_links])
-                else:
-                    self._read_node(kept, key)
-            kept.view.version = next(self._stamps)
-            if kept.heard:
-                kept.view.advertised, kept.heard = kept.view.version, False
-            kept.stale.clear()
+        self._revalue(kept, for_routes)
+        kept.flat = for_routes and not self._node.levels.top and len(kept.unfiltered) + 1 == len(kept.members)
         return kept
+
+    def _revalue(self, kept: _Kept, for_routes: bool) -> None:
+        if self.own_links_changed or self._database.changed:
+            self._note_changes()
+        if not kept.stale:
+            return
+        exact = self._own if for_routes else None
+        for key in kept.stale:
+            if key in kept.unfiltered and (held := self._database.find(key)) and held.advert.body:
+                kept.out[key.writer] = held.advert.body.links
+            elif key.group:
+                self._read_part(kept, key)
+            elif key == exact:
+                kept.out[key.writer] = tuple([link.edge(link.capacity - link.reserved) for link in kept.own_links])
+            else:
+                self._read_node(kept, key)
+        kept.view.version = next(self._stamps)
+        if kept.heard:
+            kept.view.advertised, kept.heard = kept.view.version, False
+        kept.stale.clear()
 
     def _note_changes(self) -> None:
         for (_, for_routes), kept in self._kept.items():

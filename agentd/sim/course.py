@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from heapq import heappop, heappush
-from typing import NamedTuple
 
 from agentd.model.adverts import Advert
 from agentd.model.messages import Flood
@@ -14,12 +13,15 @@ from agentd.router.timers import NEVER
 from agentd.sim.schedule import Machine, Schedule, Wire
 
 
-class Stop(NamedTuple):
-    delay: int
-    shift: int
-    """How much later the advert expires here than at its writer."""
-    held: Held
-    onward: list[Link]
+class Stop:
+    __slots__ = ("delay", "held", "lifetime", "onward")
+
+    def __init__(self, delay: int, lifetime: int, held: Held, onward: list[Link]) -> None:
+        self.delay = delay
+        self.lifetime = lifetime
+        """What is left of it here."""
+        self.held = held
+        self.onward = onward
 
 
 class Course:
@@ -27,28 +29,6 @@ class Course:
 
     Each of them is a *wave*. Only the latest can still be on its way.
     """
-
-    __slots__ = (
-        "_bytes",
-        "_cut_at",
-        "_duration",
-        "_leaders",
-        "_lifetime",
-        "_links",
-        "_outline",
-        "_patience",
-        "_schedule",
-        "_size",
-        "_waves",
-        "_writer",
-        "advert",
-        "earlier",
-        "expires",
-        "key",
-        "number",
-        "started",
-        "stops",
-    )
 
     def __init__(self, schedule: Schedule, writer: Machine, links: list[Link], flood: Flood) -> None:
         assert flood.advert.body is not None
@@ -61,17 +41,17 @@ class Course:
         self.stops: dict[Machine, Stop] = {}
         self._leaders: list[tuple[int, int, Callable[[], None]]] = []
         """Those who summarise what this advert says must hear of it on time."""
-        self._duration = 0
+        self.duration = 0
         """Until its last copy has arrived."""
         self._patience = flood.lifetime
         """Until it may have expired somewhere."""
         self._cut_at = NEVER
         self._waves = self._bytes = self._size = 0
         """Of the waves not yet counted, and the size of the latest."""
-        self.number = self.started = self.expires = 0
+        self.started = -1
         self.advert = flood.advert
         self.earlier: tuple[Advert, int] | None = None
-        """The wave before, and when that expires."""
+        """The wave before, and when that started."""
 
     def chart(self, heard: Callable[[Machine], None]) -> bool:
         """A dry run of the first wave. False unless every router that it reaches would merely renew what it holds."""
@@ -89,14 +69,14 @@ class Course:
                 if wire.live and machine not in self.stops and machine is not self._writer:
                     break
             else:
-                self._duration = delay
+                self.duration = delay
                 return delay < self._patience
-            shift = delay - hops * HOP_AGE
-            if (held := self._renewed_at(machine, delay, shift)) is None:
+            lifetime = self._lifetime - hops * HOP_AGE
+            if (held := self._renewed_at(machine, delay, lifetime)) is None:
                 return False
             links = wire.link.onward.get(held.level) or machine.router.node.onward(held.level, wire.link)
-            self.stops[machine] = Stop(delay, shift, held, links)
-            self._patience = min(self._patience, self._lifetime - hops * HOP_AGE)
+            self.stops[machine] = Stop(delay, lifetime, held, links)
+            self._patience = min(self._patience, lifetime)
             if machine.router.election.summarises(held.level):
                 self._leaders.append((delay, wire.rank, partial(self._tell, machine, held.level, heard)))
 
@@ -104,7 +84,7 @@ class Course:
         """Whether this can be the next wave."""
         advert, lifetime, _ = flood
         return (
-            self._duration <= self._schedule.now - self.started < self._patience
+            self.duration <= self._schedule.now - self.started < self._patience
             and lifetime == self._lifetime
             and links == self._links
             and advert.version > self.advert.version
@@ -112,13 +92,12 @@ class Course:
             and (advert.body.outline is self._outline or advert.body.outline == self._outline)
         )
 
-    def start(self, number: int, advert: Advert, size: int) -> None:
+    def start(self, advert: Advert, size: int) -> None:
         schedule = self._schedule
-        if self.number:
-            self.earlier = self.advert, self.expires
-        self.number, self.advert, self._size = number, advert, size
+        if self.started >= 0:
+            self.earlier = self.advert, self.started
+        self.advert, self._size = advert, size
         self.started = now = schedule.now
-        self.expires = now + self._lifetime
         self._waves += 1
         self._bytes += size
         for delay, rank, tell in self._leaders:
@@ -126,11 +105,23 @@ class Course:
 
     @property
     def ends(self) -> int:
-        return self.started + self._duration
+        return self.started + self.duration
 
     @property
     def under_way(self) -> bool:
         return self._schedule.now < self.ends
+
+    def renew(self, now: int, machine: Machine, stop: Stop) -> None:
+        """Gives a database the latest wave that has reached it."""
+        advert, started = self.advert, self.started
+        if started + stop.delay > now:
+            if self.earlier is None:
+                return
+            advert, started = self.earlier
+        if stop.held.advert is not advert:
+            stop.held.advert, stop.held.expires = advert, started + stop.delay + stop.lifetime
+            if started + stop.delay > machine.told_until:
+                machine.router.database.changed.add(self.key)
 
     def count(self) -> None:
         """Adds the waves to what each router has sent. The latest must have arrived, or been cut."""
@@ -146,21 +137,18 @@ class Course:
         if self.under_way:
             self._waves -= 1
             self._bytes -= self._size
-            self._pass_on(self._writer, self._links, 0, 0)
-            for machine, (delay, shift, _, onward) in self.stops.items():
-                if self.started + delay <= now:
-                    self._pass_on(machine, onward, delay, shift)
+            self._pass_on(self._writer, self._links, 0, self._lifetime)
+            for machine, stop in self.stops.items():
+                if self.started + stop.delay <= now:
+                    self._pass_on(machine, stop.onward, stop.delay, stop.lifetime)
         self.count()
-        for machine, (delay, shift, held, _) in self.stops.items():
-            wave = (self.advert, self.expires) if self.started + delay <= now else self.earlier
-            if wave is not None and held.advert is not wave[0]:
-                held.advert, held.expires = wave[0], wave[1] + shift
-                machine.router.database.changed.add(self.key)
+        for machine, stop in self.stops.items():
+            self.renew(now, machine, stop)
 
-    def _renewed_at(self, machine: Machine, delay: int, shift: int) -> Held | None:
+    def _renewed_at(self, machine: Machine, delay: int, lifetime: int) -> Held | None:
         database, now = machine.router.database, self._schedule.now
         held = database.find(self.key)
-        if held is None or not now + delay < held.expires <= now + self._lifetime + shift:
+        if held is None or not now + delay < held.expires <= now + delay + lifetime:
             return None
         _, version, body = held.advert
         if body is None or version >= self.advert.version or (self.key.group and len(database.variants(self.key)) > 1):
@@ -172,9 +160,9 @@ class Course:
             machine.router.election.changed(self._schedule.now, level, reshaped=False)
             heard(machine)
 
-    def _pass_on(self, machine: Machine, links: list[Link], delay: int, shift: int) -> None:
+    def _pass_on(self, machine: Machine, links: list[Link], delay: int, lifetime: int) -> None:
         self._count(machine, links, 1, self._size)
-        flood = Flood(self.advert, self._lifetime + shift - delay)
+        flood = Flood(self.advert, lifetime)
         for link in links:
             wire = machine.wires[link]
             if self.started + delay + wire.delay > self._schedule.now:

@@ -7,6 +7,7 @@ from typing import TypeVarTuple
 
 from agentd.model.calls import CallEvent
 from agentd.model.messages import Resend, Signal
+from agentd.model.names import Name
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.sim.floods import Floods
@@ -19,7 +20,9 @@ Arguments = TypeVarTuple("Arguments")
 class Driver:
     def __init__(self, shortcut: bool) -> None:
         self._schedule = Schedule()
-        self._floods = Floods(self._schedule, shortcut, self._collect)
+        self.machines: dict[Name, Machine] = {}
+        """Those that are running."""
+        self._floods = Floods(self._schedule, self.machines, shortcut, self._collect)
         self.at = self._schedule.at
         self.signals_in_flight = 0
         self._reporters: list[Callable[[CallEvent], None]] = []
@@ -50,7 +53,7 @@ class Driver:
                     self._collect(machine)
             elif wire.held is not None:
                 wire.held.append(item)
-        schedule.now = time
+        schedule.now = max(time, schedule.now)
 
     def run_while(self, condition: Callable[[], object]) -> None:
         while condition():

@@ -1,18 +1,17 @@
 """Carries adverts. Most only renew bandwidths, and those reach a router's database when it is next read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from agentd.model.adverts import Advert, AdvertKey
+from agentd.model.edges import Edge, Vertex
 from agentd.model.messages import Flood, Leader
 from agentd.model.names import Name
 from agentd.router.links import Link
+from agentd.sim.board import Board
 from agentd.sim.course import Course
 from agentd.sim.schedule import Machine, Schedule
 from agentd.wire.sizes import flood_size
-
-Board = dict[AdvertKey, Course]
-"""The courses through one group, in the order of their latest waves."""
 
 
 class _Subject:
@@ -37,18 +36,21 @@ class Floods:
     same, message for message, as with `shortcut` off.
     """
 
-    def __init__(self, schedule: Schedule, shortcut: bool, heard: Callable[[Machine], None]) -> None:
+    def __init__(
+        self, schedule: Schedule, machines: Mapping[Name, Machine], shortcut: bool, heard: Callable[[Machine], None]
+    ) -> None:
         self._schedule = schedule
+        self._machines = machines
         self._shortcut = shortcut
         self._heard = heard
         self._subjects: dict[AdvertKey, _Subject] = {}
         self._charted: dict[AdvertKey, _Subject] = {}
         self._boards: dict[Name, Board] = {}
-        self._waves = 0
 
     def join(self, machine: Machine) -> None:
-        boards = [self._boards.setdefault(group, {}) for group in machine.router.node.levels.groups]
+        boards = [self._boards.setdefault(group, Board()) for group in machine.router.node.levels.groups]
         machine.router.database.catch_up = partial(self._catch_up, machine, boards)
+        machine.router.database.skim = partial(self._skim, machine, boards[-1])
 
     def send(self, sender: Machine, links: list[Link], flood: Flood | Leader) -> None:
         schedule = self._schedule
@@ -68,9 +70,8 @@ class Floods:
         if course is None and subject.busy_until < schedule.now and key.writer == sender.router.name:
             course = self._chart(subject, sender, links, flood)
         if course is not None:
-            self._waves += 1
-            course.start(self._waves, advert, subject.size)
-            subject.board[key] = subject.board.pop(key)
+            course.start(advert, subject.size)
+            subject.board.post(course, to_all=len(course.stops) + 1 == len(self._machines))
             return
         sender.sent.advert_messages += len(links)
         sender.sent.advert_bytes += len(links) * subject.size
@@ -109,34 +110,23 @@ class Floods:
         course = Course(self._schedule, sender, links, flood)
         if not course.chart(self._heard):
             return None
-        self._charted[key], subject.board[key], subject.course = subject, course, course
+        self._charted[key], subject.course = subject, course
         return course
 
     def _cut(self, subject: _Subject) -> None:
         course, subject.course = subject.course, None
         assert course is not None
-        del self._charted[course.key], subject.board[course.key]
+        del self._charted[course.key]
+        subject.board.remove(course)
         course.cut()
         subject.busy_until = course.ends
 
     def _catch_up(self, machine: Machine, boards: list[Board]) -> None:
-        heard = machine.heard
-        if heard == self._waves:
-            return
-        machine.heard = self._waves
-        now, changed = self._schedule.now, machine.router.database.changed
-        for board in boards:
-            for course in reversed(board.values()):
-                if course.number <= heard:
-                    break
-                if (stop := course.stops.get(machine)) is None:
-                    continue
-                delay, shift, held, _ = stop
-                if course.started + delay <= now:
-                    advert, expires = course.advert, course.expires
-                else:
-                    machine.heard = min(machine.heard, course.number - 1)
-                    advert, expires = course.earlier or (held.advert, 0)
-                if held.advert is not advert:
-                    held.advert, held.expires = advert, expires + shift
-                    changed.add(course.key)
+        now = self._schedule.now
+        if machine.renewed_until < now:
+            for board in boards:
+                board.catch_up(now, machine)
+            machine.renewed_until = machine.told_until = now
+
+    def _skim(self, machine: Machine, board: Board, rows: dict[Vertex, Sequence[Edge]]) -> bool | None:
+        return board.skim(self._schedule.now, machine, rows)

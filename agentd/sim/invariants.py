@@ -5,7 +5,8 @@ from agentd.model.calls import CallEvent, CallState
 from agentd.model.qos import total, within
 from agentd.router.legs import Leg
 from agentd.router.router import Router
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 
 
 class Violation(AgentdError):

@@ -5,8 +5,8 @@ from functools import partial
 
 from agentd.config.plugins import Selection
 from agentd.model.adverts import AdvertKey
-from agentd.model.calls import Call, CallEvent
-from agentd.model.messages import Message, Signal
+from agentd.model.calls import Call
+from agentd.model.messages import Message
 from agentd.model.names import DEFAULT_LINK_ID, MAX_NAME_PARTS, Name
 from agentd.model.qos import DELAY
 from agentd.model.units import MILLISECOND, MINUTE
@@ -22,6 +22,7 @@ from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.sim.driver import Driver
+from agentd.sim.observer import Observer
 from agentd.sim.schedule import Machine
 from agentd.sim.streams import Streams
 
@@ -29,30 +30,10 @@ _HeldVariant = tuple[Name, AdvertKey, int]
 """Who holds it, which it is, and how far it has come."""
 
 
-class Observer:
-    """Sees a simulation as it runs. Override what you need."""
-
-    network: "Network"
-
-    def handled(self, router: Router) -> None:
-        """After each input to a router that could change its reservations."""
-
-    def signalled(self, link: Link, signal: Signal) -> None:
-        """As a signal leaves over `link`."""
-
-    def reported(self, event: CallEvent) -> None:
-        """As a source says what became of a call."""
-
-    def lost(self, node: Name) -> None:
-        """As a node goes down."""
-
-
 class Network(Driver):
     def __init__(self, lab: Lab, observers: Sequence[Observer] = (), shortcut: bool = True) -> None:
         super().__init__(shortcut)
         self.lab = lab
-        self.machines: dict[Name, Machine] = {}
-        """Those that are running."""
         self._observers = observers
         for observer in observers:
             observer.network = self

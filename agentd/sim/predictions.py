@@ -16,7 +16,8 @@ from agentd.model.qos import less, total
 from agentd.model.view import View
 from agentd.router.legs import Leg
 from agentd.router.links import Link
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 from agentd.sim.oracle import true_view
 
 

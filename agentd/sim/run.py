@@ -13,7 +13,8 @@ from agentd.network.lab import Lab
 from agentd.network.result import Ledger, Reporter, Result
 from agentd.network.traffic import Arrival, arrivals
 from agentd.sim.invariants import Invariants, check_settled
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 from agentd.sim.oracle import is_feasible
 from agentd.sim.predictions import PredictionJudge
 

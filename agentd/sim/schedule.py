@@ -24,7 +24,18 @@ TIMERS = SIGNALS + 1
 class Machine:
     """One life of one node."""
 
-    __slots__ = ("backlog", "boot", "heard", "later_wakes", "router", "running", "sent", "wakes_at", "wires")
+    __slots__ = (
+        "backlog",
+        "boot",
+        "later_wakes",
+        "renewed_until",
+        "router",
+        "running",
+        "sent",
+        "told_until",
+        "wakes_at",
+        "wires",
+    )
 
     def __init__(self, router: Router, boot: int) -> None:
         self.router = router
@@ -37,8 +48,8 @@ class Machine:
         self.running = True
         self.backlog: list[Callable[[], None]] | None = None
         """While it is stalled, what it will do on waking."""
-        self.heard = 0
-        """Its database has all the waves up to this one."""
+        self.renewed_until = self.told_until = 0
+        """Of the adverts that are put off, its database has all that arrived by then, and its views know of them."""
 
 
 class Wire:

@@ -14,7 +14,8 @@ from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.router.statistics import FailureKind
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 
 
 def trace(lab: Lab, call: Call) -> dict[str, Any]:

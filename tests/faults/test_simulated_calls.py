@@ -12,7 +12,7 @@ from agentd.model.dtl import Dtl
 from agentd.model.messages import BadMessage, Flood
 from agentd.model.qos import UNLIMITED, bounds_of
 from agentd.model.units import HOUR, MILLISECOND, SECOND
-from agentd.sim.network import Observer
+from agentd.sim.observer import Observer
 from agentd.wire.decode import decode, parse_batch
 from agentd.wire.encode import encode
 from tests.faults.aftermath import assert_recovers

@@ -7,7 +7,7 @@ import pytest
 
 from agentd.model.calls import Cause
 from agentd.model.units import MILLISECOND, SECOND
-from agentd.sim.network import Observer
+from agentd.sim.observer import Observer
 from tests.faults.aftermath import assert_recovers
 from tests.protocol.bench import Bench
 from tests.protocol.hierarchies import SCHEMES

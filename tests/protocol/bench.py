@@ -8,7 +8,8 @@ from agentd.model.qos import bounds_of
 from agentd.model.units import MILLISECOND, SECOND
 from agentd.network.lab import Lab
 from agentd.sim.invariants import Invariants, check_settled
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 from tests.support import MBPS
 
 

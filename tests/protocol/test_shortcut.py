@@ -34,14 +34,19 @@ def history(seed, shortcut):
     return bench.events, bench.signals, bench.network.totals(), databases
 
 
-@pytest.mark.parametrize("seed", range(4 * SCALE))
+@pytest.mark.parametrize("seed", range(2, 2 + 4 * SCALE))
 def test_the_shortcut_gives_the_same_run_message_for_message(seed):
     assert history(seed, shortcut=True) == history(seed, shortcut=False)
 
 
 def chaotic_history(seed, shortcut):
     """With every kind of fault and plugin, and a look into some router now and then."""
-    data = scenario(random_lab(seed, Registry()), seed).data
+    lab = random_lab(seed, Registry())
+    if seed % 2:
+        # A flat view takes a shorter way still, and this plugin shows just when a view had news.
+        lab["topology"]["flat"] = True
+        lab["plugins"] |= {"path": {"compute": "on_update"}, "trigger": {"change": 0.3}, "crankback": "none"}
+    data = scenario(lab, seed).data
     bench = Bench(**data, seed=seed, shortcut=shortcut)
     network, random, seen = bench.network, Random(seed), []
     start = network.now
@@ -53,10 +58,16 @@ def chaotic_history(seed, shortcut):
             network.place(arrival.call, arrival.holding)
             if random.random() < 0.3:
                 bench.wait(random.choice([0, 0.001, 0.002, 0.005]))
-                seen += [database(bench, node) for node in sorted(network.machines) if random.random() < 0.3]
+                for look, chance in ((view, 0.7), (database, 0.2)):
+                    seen += [look(bench, node) for node in sorted(network.machines) if random.random() < chance]
                 seen.append(network.totals() if random.random() < 0.2 else None)
     network.totals()
     return bench.events, bench.signals, seen, {node: machine.sent for node, machine in network.machines.items()}
+
+
+def view(bench, node):
+    router = bench.router(node)
+    return list(router.views.for_routes(router.node.levels.top).edges())
 
 
 def database(bench, node):

@@ -3,7 +3,7 @@
 from agentd.model.calls import Call, CallEvent, Change
 from agentd.model.names import Name
 from agentd.sim.invariants import Violation
-from agentd.sim.network import Observer
+from agentd.sim.observer import Observer
 
 _UP = (Change.REROUTING, Change.RELEASED)
 _MAY_FOLLOW: dict[Change | None, tuple[Change, ...]] = {

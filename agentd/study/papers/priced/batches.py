@@ -11,7 +11,8 @@ from agentd.network.lab import Lab
 from agentd.network.result import Totals
 from agentd.network.traffic import arrivals
 from agentd.router.links import Link
-from agentd.sim.network import Network, Observer
+from agentd.sim.network import Network
+from agentd.sim.observer import Observer
 from agentd.study.papers.evidence import REFUSED, Observations, Values
 from agentd.study.papers.priced.cases import LEFT_OUT
 from agentd.wire.sizes import signal_size
