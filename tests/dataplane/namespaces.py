@@ -1,7 +1,6 @@
 """Agents in network namespaces of their own, joined by veth pairs. Nothing here touches the machine's own network."""
 
 import ctypes
-import json
 import os
 import re
 import select
@@ -76,15 +75,15 @@ class Namespace:
 
     def state(self):
         """As iproute2 shows it, less the numbers that the kernel hands out in turn."""
-        shown = self.run(
-            "ip -4 rule; ip -4 route show table all; ip -4 -o address; ip -br link | cut -d' ' -f1; tc qdisc;"
-            "for name in $(ip -br link | cut -d' ' -f1 | cut -d@ -f1); do"
-            "  tc class show dev $name | sed s/^/$name:/; tc filter show dev $name | sed s/^/$name:/; done"
-        )
+        names = re.findall(r"^ *(\S+):", Path(f"/proc/{self.pid}/net/dev").read_text(), re.MULTILINE)
+        queues = "".join(f"class show dev {name}\nfilter show dev {name}\n" for name in names)
+        routing = "printf 'rule\nroute show table all\naddress\n' | ip -4 -o -batch -"
+        shown = "\n".join([*names, self.run(f"{routing}; printf 'qdisc\n{queues}' | tc -batch -")])
         return sorted(re.sub(r"\b[89a-f][0-9a-f]{3}:|direct_packets_stat \d+| linkdown", "", shown).splitlines())
 
     def sent(self, interface):
-        return json.loads(self.run(f"ip -json -stats link show {interface}"))[0]["stats64"]["tx"]["bytes"]
+        counters = Path(f"/proc/{self.pid}/net/dev").read_text().partition(f"{interface}:")[2]
+        return int(counters.split()[8])
 
 
 class Network(Agents):
