@@ -29,25 +29,9 @@ class Origin(Protocol):
         """`block` is None if no route was found to begin with."""
 
 
-@dataclass(slots=True, eq=False)
 class Leg:
     """Reservations belong to legs, never to call ids: two tries of a call may meet and not know it."""
 
-    call: Call
-    visited: tuple[Name, ...]
-    """From the source up to and including this node."""
-    spent: Metrics
-    extra_hops: int
-    retries_left: int
-    crankbacks: int
-    predict: bool = True
-    doubted: bool = False
-    feedback: bool = False
-    """Whether a node upstream wants loads."""
-    price: int = 0
-    """The SETUP's sum, as it arrived."""
-    upstream: Link | None = None
-    upstream_reference: int = 0
     loads: Loads = ()
     """Those of the last route that was blocked, as they are to go upstream."""
     origin: Origin | None = None
@@ -64,6 +48,37 @@ class Leg:
     """Set once the call is established."""
     steering: "Steering | None" = None
     """For a call with a match, from its CONNECT until it leaves this path."""
+
+    def __init__(
+        self,
+        call: Call,
+        visited: tuple[Name, ...],
+        spent: Metrics,
+        extra_hops: int,
+        retries_left: int,
+        crankbacks: int,
+        predict: bool = True,
+        doubted: bool = False,
+        feedback: bool = False,
+        price: int = 0,
+        upstream: Link | None = None,
+        upstream_reference: int = 0,
+    ) -> None:
+        self.call = call
+        self.visited = visited
+        """From the source up to and including this node."""
+        self.spent = spent
+        self.extra_hops = extra_hops
+        self.retries_left = retries_left
+        self.crankbacks = crankbacks
+        self.predict = predict
+        self.doubted = doubted
+        self.feedback = feedback
+        """Whether a node upstream wants loads."""
+        self.price = price
+        """The SETUP's sum, as it arrived."""
+        self.upstream = upstream
+        self.upstream_reference = upstream_reference
 
 
 @dataclass(slots=True, eq=False)
