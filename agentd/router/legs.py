@@ -32,23 +32,6 @@ class Origin(Protocol):
 class Leg:
     """Reservations belong to legs, never to call ids: two tries of a call may meet and not know it."""
 
-    loads: Loads = ()
-    """Those of the last route that was blocked, as they are to go upstream."""
-    origin: Origin | None = None
-    chooser: "Chooser | None" = None
-    """Set while this node's choice of route, as the source or as a group's entry, may be taken back."""
-    beyond: Stack = ()
-    """The steps after the one that the chooser expands."""
-    downstream: Link | None = None
-    downstream_reference: int = 0
-    reserved_at: int = 0
-    step: EdgeId | None = None
-    """The step that `downstream` serves, as its chooser named it."""
-    path: tuple[Name, ...] | None = None
-    """Set once the call is established."""
-    steering: "Steering | None" = None
-    """For a call with a match, from its CONNECT until it leaves this path."""
-
     def __init__(
         self,
         call: Call,
@@ -79,6 +62,22 @@ class Leg:
         """The SETUP's sum, as it arrived."""
         self.upstream = upstream
         self.upstream_reference = upstream_reference
+        self.loads: Loads = ()
+        """Those of the last route that was blocked, as they are to go upstream."""
+        self.origin: Origin | None = None
+        self.chooser: Chooser | None = None
+        """Set while this node's choice of route, as the source or as a group's entry, may be taken back."""
+        self.beyond: Stack = ()
+        """The steps after the one that the chooser expands."""
+        self.downstream: Link | None = None
+        self.downstream_reference = 0
+        self.reserved_at = 0
+        self.step: EdgeId | None = None
+        """The step that `downstream` serves, as its chooser named it."""
+        self.path: tuple[Name, ...] | None = None
+        """Set once the call is established."""
+        self.steering: Steering | None = None
+        """For a call with a match, from its CONNECT until it leaves this path."""
 
 
 @dataclass(slots=True, eq=False)
