@@ -9,23 +9,45 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 LIBRARY = "agentd_compiled"
+CONTENTS = "contents.txt"
 PURE = "AGENTD_PURE"
 """A variable that, if set to anything, keeps a process on the source."""
 
 
 def folder() -> Path:
     """One for each installation and Python."""
-    base = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
+    given = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    base = given if given.is_absolute() else Path("~/.cache").expanduser()
     return Path(base, "agentd", "compiled", source_hash(os.fsencode(f"{PACKAGE}{EXTENSION_SUFFIXES[0]}")).hex())
 
 
-def fingerprint() -> str:
+def fingerprint(package: Path = PACKAGE) -> str:
     """Of all the source, since compiled code also depends on the shape of what it imports."""
-    return source_hash(b"".join(path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))).hex()
+    modules = (path for path in package.rglob("*.py") if path.stem.isidentifier())  # not an editor's lock files
+    return source_hash(b"".join(path.read_bytes() for path in sorted(modules))).hex()
+
+
+def contents(build: Path) -> str:
+    return "".join(f"{name} {file.stat().st_size}\n" for name, file in _extensions(build).items())
+
+
+def load(build: Path) -> dict[str, Path]:
+    """By module. All are loaded now, so that a process can still import them once the build is removed.
+
+    Raises OSError unless the build is whole and runs here: source and compiled modules do not mix.
+    """
+    extensions = _extensions(build)
+    if (build / CONTENTS).read_bytes() != contents(build).encode():
+        raise OSError(f"{build} is damaged")
+    from ctypes import CDLL
+
+    for file in extensions.values():
+        CDLL(str(file))
+    return extensions
 
 
 def in_use() -> bool:
-    return _build() is not None
+    return bool(_chosen())
 
 
 def install() -> None:
@@ -37,19 +59,25 @@ def install() -> None:
         sys.meta_path.insert(0, _Finder())
 
 
+def _extensions(build: Path) -> dict[str, Path]:
+    suffix = EXTENSION_SUFFIXES[0]
+    files = sorted(build.rglob(f"*{suffix}"))
+    return {".".join(file.relative_to(build).parts).removesuffix(suffix): file for file in files}
+
+
 @cache
-def _build() -> Path | None:
+def _chosen() -> dict[str, Path]:
     """Decided once, at the first import that depends on it: compiled modules call each other directly."""
     if os.environ.get(PURE) or not any(isinstance(finder, _Finder) for finder in sys.meta_path):
-        return None
-    build = folder() / fingerprint()
-    return build if build.is_dir() else None
+        return {}
+    try:
+        return load(folder() / fingerprint())
+    except (OSError, RuntimeError):
+        return {}
 
 
 class _Finder:
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         hot = name.startswith(("agentd.maths.", "agentd.router.", "agentd.sim.", "agentd.wire.", LIBRARY))
-        if not hot or (build := _build()) is None:
-            return None
-        file = build / (name.replace(".", "/") + EXTENSION_SUFFIXES[0])
-        return spec_from_file_location(name, file) if file.exists() else None
+        file = _chosen().get(name) if hot else None
+        return None if file is None else spec_from_file_location(name, file)

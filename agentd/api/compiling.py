@@ -44,23 +44,34 @@ def compile_simulator(*, remove: bool = False) -> dict[str, Any]:
 
     `remove` goes back to the source. `changed` is false if there was nothing to do.
     """
-    folder = compiled.folder()
-    build = folder / compiled.fingerprint()
-    changed = folder.exists() if remove else not build.is_dir()
+    try:
+        folder = compiled.folder()
+    except RuntimeError:
+        raise AgentdError("there is no home folder to compile into; set XDG_CACHE_HOME to a folder") from None
+    changed = folder.exists() if remove else _flaw(folder / compiled.fingerprint()) is not None
     if changed and remove:
         shutil.rmtree(folder)
     elif changed:
-        _build(build)
+        _build(folder)
     return {"compiled": not remove, "changed": changed, "folder": str(folder)}
 
 
-def _build(build: Path) -> None:
+def _flaw(build: Path) -> OSError | None:
+    try:
+        compiled.load(build)
+    except OSError as error:
+        return error
+    return None
+
+
+def _build(folder: Path) -> None:
     if not find_spec("mypyc") or not find_spec("setuptools"):
         raise AgentdError("compiling needs mypy and setuptools; run `pip install mypy setuptools`, and try again")
-    build.parent.mkdir(parents=True, exist_ok=True)
-    earlier = [path for path in build.parent.iterdir() if not path.name.startswith(".")]
-    with TemporaryDirectory(prefix=".", dir=build.parent) as work:
-        source = shutil.copytree(compiled.PACKAGE, Path(work, "agentd"), ignore=shutil.ignore_patterns("__pycache__"))
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".", dir=folder) as work:
+        skipped = shutil.ignore_patterns("__pycache__", ".*")
+        source = shutil.copytree(compiled.PACKAGE, Path(work, "agentd"), ignore=skipped)
+        build = folder / compiled.fingerprint(source)  # the source may have been edited since we looked
         hot = (path for pattern in HOT for path in source.glob(pattern) if path.name not in COLD)
         files = sorted(str(path.relative_to(work)) for path in hot)
         command = [sys.executable, "-P", "-c", _SETUP, compiled.LIBRARY, "built", *files]
@@ -71,7 +82,15 @@ def _build(build: Path) -> None:
                 f"{said}\ncompiling failed; it needs a C compiler and Python's headers (on Debian, gcc and "
                 "python3-dev). Everything works without it, only slower"
             )
-        if not build.exists():  # another `agentd compile` may have been quicker
-            Path(work, "built").rename(build)
-    for path in earlier:
-        shutil.rmtree(path, ignore_errors=True)
+        built = Path(work, "built")
+        (built / compiled.CONTENTS).write_text(compiled.contents(built), encoding="utf-8")
+        if _flaw(build):  # or another `agentd compile` was quicker
+            shutil.rmtree(build, ignore_errors=True)
+            built.rename(build)
+    for path in folder.iterdir():
+        if path != build and not path.name.startswith("."):
+            shutil.rmtree(path, ignore_errors=True)
+    if flaw := _flaw(build):
+        raise AgentdError(
+            f"what was compiled cannot be loaded: {flaw}; set XDG_CACHE_HOME to a folder that allows that"
+        )
