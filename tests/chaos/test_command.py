@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from random import Random
 
 import pytest
 
@@ -9,6 +10,7 @@ from agentd import api
 from agentd.config.writing import to_yaml
 from agentd.network.lab import Lab
 from agentd.sim.chaos.campaign import run_seed
+from agentd.sim.chaos.faults import Faults
 from tests.chaos.planted import BUGS
 from tests.protocol.bench import links
 from tests.support import run_agentd
@@ -30,6 +32,20 @@ class Forgetful(Static):
 @hookimpl
 def agentd_path():
     return {"forgetful": Forgetful}
+"""
+NEEDY = """
+from agentd.plugin import Admission, hookimpl
+
+class Needy(Admission):
+    class Options(Admission.Options):
+        largest: int
+
+    def admit(self, offer):
+        return offer.bandwidth <= self.options.largest
+
+@hookimpl
+def agentd_admission():
+    return {"needy": Needy}
 """
 
 
@@ -65,6 +81,17 @@ def test_an_authors_faulty_plugin_is_a_violation_that_the_printed_command_replay
 @pytest.mark.long
 def test_workers_give_the_same_answer_as_one_process():
     assert api.chaos(seeds=6, seed=7, jobs=2) == api.chaos(seeds=6, seed=7)
+
+
+def test_a_plugin_is_never_swapped_in_without_the_options_that_it_needs(tmp_path):
+    (tmp_path / "mine.py").write_text(NEEDY)
+    needy = {"use": "needy", "largest": "5"}
+    lab = Lab({**LAB, "extra_plugins": [str(tmp_path / "mine.py")], "plugins": {"admission": needy}})
+    faults = Faults(lab, Random(0))
+    for _ in range(200):
+        faults.kinds["swap"](0)
+    swapped_in = [event["plugins"].get("admission", {}) for event in faults.events()]
+    assert {str(choice) for choice in swapped_in if choice.get("use") == "needy"} == {str(needy)}
 
 
 def test_a_seed_gives_the_same_run_each_time():

@@ -7,7 +7,7 @@ from typing import Any
 
 from agentd.plugin.kinds import ROUTING_KINDS
 from agentd.plugin.options import Settings, json_schema
-from agentd.plugin.registry import Registry
+from agentd.plugin.registry import PluginError, Registry
 
 SPANS = ("300ms", "1s", "2s")
 """Short, so that what a plugin does now and then happens within a run."""
@@ -19,7 +19,7 @@ def random_mix(random: Random, registry: Registry) -> dict[str, dict[str, Any]]:
 
 def random_plugin(random: Random, registry: Registry, kind: str) -> dict[str, Any]:
     """Choices, switches and times are drawn. Numbers keep their defaults, since a wild one may rightly refuse calls."""
-    name = random.choice(registry.names(kind))
+    name = random.choice([name for name in registry.names(kind) if _needs_no_options(registry, kind, name)])
     options = registry.find(kind, name).Options
     drawn: dict[str, Any] = {}
     for key, described in _properties(options).items():
@@ -39,6 +39,15 @@ def total_span(options: Settings) -> int:
     values = options.model_dump(by_alias=True)
     spans = (values[key] for key, described in _properties(type(options)).items() if _is_span(described))
     return sum(span for span in spans if isinstance(span, int))
+
+
+def _needs_no_options(registry: Registry, kind: str, name: str) -> bool:
+    """One that needs some, or cannot be loaded, runs only where a lab names it."""
+    try:
+        registry.find(kind, name).Options.model_validate({})
+    except (PluginError, ValueError):
+        return False
+    return True
 
 
 def _choices(kind: str, key: str, described: Mapping[str, Any]) -> list[Any]:
