@@ -6,6 +6,7 @@ its route by the link until the kernels' next hops join the same two nodes again
 """
 
 import time
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -64,21 +65,23 @@ def agents(lab: Path, straight: list[str]) -> float:
     return taken
 
 
-def ospf(network: ospf_peer.Ospf, straight: list[str]) -> float:
+def ospf(network: ospf_peer.Ospf, straight: list[str]) -> tuple[float, float]:
+    """From the lost route, and from the command that cuts the link."""
     ends, cut = (straight[0], straight[-1]), middle(straight)
     network.wait_for_path(*ends, lambda path: path == straight, 0.1)
     time.sleep(CALM)
+    commanded = time.perf_counter()
     network.set_link(cut, "down")
     network.wait_for_path(*ends, lambda path: path != straight, POLL)
     started = time.perf_counter()
     network.wait_for_path(*ends, lambda path: path and cut not in pairwise(path), POLL)
-    taken = time.perf_counter() - started
+    ended = time.perf_counter()
     network.set_link(cut, "up")
     network.wait_for_path(*ends, lambda path: path == straight, 0.1)
-    return taken
+    return ended - started, ended - commanded
 
 
-def _spread(times: list[float]) -> str:
+def _spread(times: Sequence[float]) -> str:
     return f"{median(times) * 1000:.1f} ms ({min(times) * 1000:.0f} to {max(times) * 1000:.0f})"
 
 
@@ -86,15 +89,17 @@ def rows() -> list[Row]:
     what, target = "from a noticed link failure to a rerouted call, 20 nodes", "at most 1"
     if obstacle := ospf_peer.obstacle():
         return [Row(what, obstacle, "", None, target, None)]
-    ours, theirs = [], []
+    ours, cuts = [], []
     with lines.lab_file(topology={"links": [{"endpoints": [*ends]} for ends in LINKS]}) as lab:
         api.lab_up(lab)
         with ospf_peer.ospf(LINKS) as network:
             for straight in STRAIGHTS:
-                theirs.append(ospf(network, straight))
+                cuts.append(ospf(network, straight))
                 ours.append(agents(lab, straight))
+    theirs, commanded = zip(*cuts, strict=True)
     ratio = median(ours) / median(theirs)
-    return [Row(what, _spread(ours), f"{_spread(theirs)}, FRR's tuned OSPF", ratio, target, ratio <= 1)]
+    peer = f"{_spread(theirs)}, FRR's tuned OSPF; {median(commanded) * 1000:.1f} ms from the command"
+    return [Row(what, _spread(ours), peer, ratio, target, ratio <= 1)]
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from agentd import api
 from benchmarks import lines
 from benchmarks.table import Row, print_table
 
-AGENTS, CALLS = 100, 1_000
+AGENTS, CALLS, PATIENCE = 100, 1_000, 600
 TOPOLOGY = {"import": f"gabriel/{AGENTS}/0", "groups": 8}
 FLOW = {"from": "any", "to": "any", "rate": "50/s", "holding": "2s", "bandwidth": "1Mbps"}
 """Light enough that the links have room for every call."""
@@ -19,7 +19,7 @@ def rows() -> list[Row]:
     with lines.lab_file(topology=TOPOLOGY, traffic={"calls": CALLS, "flows": [FLOW]}) as lab:
         started = time.monotonic()
         try:
-            agents = api.lab_up(lab)["agents"]
+            agents = api.lab_up(lab, timeout=PATIENCE)["agents"]
         except api.AgentdError as error:
             return [Row(what, str(error), "", None, target, False)]
         converged = time.monotonic() - started
