@@ -33,6 +33,7 @@ MIXES = [
     {"aggregation": "source_star", "path": "randomized", "proportioning": "vpm"},
     {"aggregation": {"use": "star", "weights": "modified_mppbca"}, "path": "jaffe", "crankback": "linear"},
     {"aggregation": {"use": "spanner", "weights": "cspa"}, "admission": "trunk_reservation", "proportioning": "vlm"},
+    {"path": "priced", "admission": "priced", "trigger": "never"},
 ]
 LIFE = 40
 """Inputs that one network takes before it is built afresh, since damage piles up."""
