@@ -1,5 +1,6 @@
 """How few links can join two nodes, whatever the load."""
 
+from itertools import chain
 from math import inf
 
 import networkx as nx
@@ -13,6 +14,7 @@ MOST_TABULATED = 300
 class FewestHops:
     def __init__(self, graph: "nx.Graph[Name]") -> None:
         self._graph = graph
+        self._neighbors = {node: tuple(graph[node]) for node in graph}
         self._tables: dict[Name, dict[Name, int]] = {}
 
     def between(self, source: Name, destination: Name) -> float:
@@ -24,7 +26,16 @@ class FewestHops:
         return self._tables[source].get(destination, inf)
 
     def _search(self, source: Name, destination: Name) -> float:
-        try:
-            return len(nx.bidirectional_shortest_path(self._graph, source, destination)) - 1
-        except nx.NetworkXNoPath:
-            return inf
+        """From both ends, a whole ring at a time, which is several times as fast as networkx."""
+        near, far = ({source}, {source}), ({destination}, {destination})
+        hops = 0
+        while near[0].isdisjoint(far[0]):
+            if len(near[0]) > len(far[0]):
+                near, far = far, near
+            ring, seen = near
+            ring = set(chain.from_iterable(map(self._neighbors.__getitem__, ring))) - seen
+            if not ring:
+                return inf
+            seen |= ring
+            near, hops = (ring, seen), hops + 1
+        return hops
