@@ -48,6 +48,11 @@ class Intake:
         self.block(order)
         return True
 
+    def cut_short(self, order: Order) -> bool:
+        """A call that is still in line keeps its turn, and ends once it has its outcome. Returns whether it was."""
+        order.released = order in self._line
+        return order.released
+
     def close(self) -> None:
         for order in list(self._line):
             self.withdraw(order)
@@ -78,6 +83,6 @@ class Intake:
     def _place(self, order: Order) -> None:
         agent, (call, holding, lease, _) = self._agent, order.terms
         started = order.renewed = agent.now()
-        agent.router.place(started, call, holding, lease)
+        agent.router.place(started, call, 0 if order.released else holding, lease)
         agent.flush()
         self._worked = min(self._worked + agent.now() - started, WORK_PER_REST * LONGEST_REST)

@@ -65,6 +65,8 @@ class Order:
     """When its lease last started."""
     outcome: CallEvent | None = None
     ended: int | None = None
+    released: bool = False
+    """While it was still in line."""
 
 
 class Orders:

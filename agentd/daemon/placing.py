@@ -78,12 +78,12 @@ def answer(agent: Agent, ticket: Ticket, out: pb.Outcome) -> None:
 
 def abandon(agent: Agent, ticket: Ticket) -> None:
     """The client has gone with no answer. Unless it chose the id, it can neither ask again nor release the call."""
-    if ticket.nameless:
+    if ticket.nameless and not agent.intake.withdraw(ticket.order):
         release(agent, ticket.order)
 
 
 def release(agent: Agent, order: Order) -> None:
-    if order.ended is None and not agent.intake.withdraw(order):
+    if order.ended is None and not agent.intake.cut_short(order):
         agent.router.release(agent.now(), order.terms.call.id)
         agent.flush()
 

@@ -78,6 +78,18 @@ def test_calls_that_wait_too_long_for_a_slow_plugin_are_blocked(a):
     assert a.refusals("setup_wait") > 0
 
 
+def test_a_call_that_is_released_while_in_line_is_not_blamed_on_overload(a):
+    a.file["plugins"] = {"path": {"use": "slow", "cost": "100ms"}}
+    a.set_limits(**FIXED, setup_wait="2m")
+    requests = [{"destination": "B", "bandwidth": 1, "id": f"line{number}"} for number in range(15)]
+    stream = a.client.stub.SetupMany(iter([pb.SetupRequests(requests=requests)]))
+    answers = list(next(stream).answers)
+    a.client.release("line14")
+    answers += [answer for batch in stream for answer in batch.answers]
+    assert [answer.outcome.cause for answer in answers] == [""] * 15
+    assert a.paths().keys() == {f"line{number}" for number in range(14)}
+
+
 def test_one_connection_has_only_so_many_requests_open(running, a):
     running["B"].freeze()
     tally = Tally()
