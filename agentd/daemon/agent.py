@@ -99,12 +99,12 @@ class Agent:
             return
         more_fits = self.limits.message_bytes < min(self.largest_message, config.file.limits.message_bytes)
         self.config, self.limits, self.reload_error = config, config.file.limits, None
-        self.plane.rewire()
         self._match_adjacencies()
         for link in self.router.node.up_links if more_fits else ():  # exchange again, both ways
             self.router.receive(self.now(), link, Resend())
             self._signal(link, Resend(), False)
         self.flush()
+        self.plane.rewire()  # last, so that the calls of a link that was removed have left it
         log.info("reloaded %s", path)
 
     def refuse(self, limit: str, what: str) -> str:

@@ -75,8 +75,13 @@ class Installer:
         self._ask(self._plugin.reset)
 
     def rewire(self, wiring: Wiring) -> None:
+        """A hop that has lost a wire is installed again, so that its call hears of the failure."""
+        lost = self._wiring.wires.keys() - wiring.wires.keys() if self._wiring else set()
         self._wiring = wiring
         self._upkeep()
+        for flow in [flow for flow, hop in self._present.items() if lost & {hop.upstream, hop.downstream}]:
+            self._doubtful.add(flow)
+            self._settle(flow)
 
     def add(self, claim: Claim) -> None:
         if not claim.withdrawn:

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 import yaml
@@ -94,11 +95,12 @@ def test_calls_take_their_own_paths_and_get_their_rates(square):
 
     # Only the source has to drop a call's excess, and the flood had what the calls left.
     eventually(lambda: counted(c, "sent_bytes", "D", "calls") == pytest.approx(lane_bytes(spaces["C"]), rel=0.01))
+    # Each agent reads its counters once a second, at a moment of its own.
+    whole = pytest.approx(spaces["B"].sent("to-D"), rel=0.1)
+    eventually(lambda: counted(b, "sent_bytes", "D", "calls") + counted(b, "sent_bytes", "D", "other") == whole)
     assert counted(a, "dropped_packets", "C", "calls") > 500 > counted(c, "dropped_packets", "D", "calls")
     assert counted(b, "dropped_packets", "D", "other") > 500
-    assert counted(b, "sent_bytes", "D", "other") > 300_000
-    total = counted(b, "sent_bytes", "D", "calls") + counted(b, "sent_bytes", "D", "other")
-    assert total == pytest.approx(spaces["B"].sent("to-D"), rel=0.1)
+    eventually(lambda: counted(b, "sent_bytes", "D", "other") > 300_000)
 
 
 def lane_bytes(space):
@@ -151,21 +153,45 @@ def test_fault_22_the_kernel_follows_a_kill_a_cut_and_a_failed_install(square):
         eventually(lambda: square.states() == idle)
         assert received(spaces["D"], 5002, 0.3) == 0
 
-    # B has installed the way back by the time that it finds it has no way on.
+    def by_b():
+        """A call that fits no other way, once A has heard that the last one has gone."""
+        call = partial(a.client.setup, "D", 6 * MBPS, match="tcp:80")
+        return eventually(lambda: (outcome := call()).cause not in ("no_route", "bandwidth") and outcome)
+
+    # A call cannot outlast its link's interface.
+    assert by_b().established
     wiring = {key: b.link("D").pop(key) for key in ("interface", "next_hop")}
     assert b.reload() is None
-    eventually(lambda: "htb" not in spaces["B"].run("tc qdisc show dev to-D"))
+    eventually(lambda: not any(agent.client.calls() for agent in square.values()))
+    assert a.client.failures()[-1].cause == "dataplane"
+    eventually(lambda: not any("port 80" in line for state in square.states().values() for line in state))
+    eventually(lambda: not any("7aa7:10" in line for state in square.states().values() for line in state))
+    assert "htb" not in spaces["B"].run("tc qdisc show dev to-D")
+
+    # B has installed the way back by the time that it finds it has no way on.
     unwired = square.states()
-    failed = a.client.setup("D", 6 * MBPS, match="tcp:80")
+    failed = by_b()
     assert (failed.cause, failed.detail.partition(";")[0]) == ("dataplane", "B: the link to D carries no packets")
     eventually(lambda: square.states() == unwired)
     b.link("D").update(wiring, capacity="7Mbps")
     assert b.reload() is None
-    assert a.client.setup("D", 6 * MBPS, match="tcp:80").established
+    assert by_b().established
     assert "root rate 7Mbit" in spaces["B"].run("tc class show dev to-D")
 
     assert [agent.stop(signal.SIGTERM) for agent in (d, c, b, a)] == [0] * 4
     assert square.states() == pristine
+
+
+def test_two_nodes_with_one_address_cannot_share_a_match(tmp_path):
+    with Network(tmp_path, [("A", "C", "5Mbps"), ("B", "C", "5Mbps"), ("C", "D", "5Mbps")]) as network:
+        network["B"].file["ip"] = network["A"].file["ip"]
+        a, b, *_ = network.start().values()
+        assert a.client.setup("D", MBPS, match="tcp:80").established
+        before = network.states()
+        twin = b.client.setup("D", MBPS, match="tcp:80")
+        assert twin.cause == "dataplane" and "a call from A to D has the same addresses" in twin.detail
+        assert b.client.setup("D", MBPS, match="tcp:81", holding=0.001).established  # after the removal, on each node
+        eventually(lambda: network.states() == before)
 
 
 def noqueue(state):
@@ -193,6 +219,8 @@ def test_what_is_missing_is_reported_at_the_start_and_nothing_is_left(square):
         to_a | {"id": "2", "interface": "eth9"},
         to_a | {"id": "3", "interface": "spare"},
         to_a | {"id": "4", "interface": "spare2", "tunnel": {"id": 1, "local": "10.1.0.2", "remote": "10.1.0.1"}},
+        to_a | {"id": "5", "interface": "eth5", "next_hop": "10.1.0.2"},
+        to_a | {"id": "6", "interface": "lo", "delay": "5m", "emulate_delay": True},
     ]
     said = refusal(links=links)
     for cure in (
@@ -201,6 +229,8 @@ def test_what_is_missing_is_reported_at_the_start_and_nothing_is_left(square):
         "there is no interface eth9",
         "spare has a qdisc of somebody else's (htb)",
         "there is an interface spare2 already",
+        "10.1.0.2 is this host's own address",
+        "a delay above 4 minutes cannot be emulated",
     ):
         assert cure in said
     space.set("conf/to-D/rp_filter", 0)

@@ -80,6 +80,11 @@ class Linux(Dataplane):
                 raise DataplaneError(f"{node} has no data plane; set `plugins.dataplane` and `ip` there too")
             if self._wiring and ip == self._wiring.ip and node != self.node:
                 raise DataplaneError(f"{node} has this node's `ip`, {ip}; give each node its own")
+        if twin := next((other for other in self._rules if _packets(other) == _packets(hop)), None):
+            raise DataplaneError(
+                f"a call from {twin.source} to {twin.destination} has the same addresses and match; "
+                "give each node its own `ip`"
+            )
         self._keep_up()
         rules = self._rules[hop] = []
         for key, rule, lane in self._directions(hop):
@@ -96,12 +101,14 @@ class Linux(Dataplane):
             self._kernel.do("rule add", **rules[-1])
 
     def remove(self, hop: Hop) -> None:
-        for rule in self._rules.get(hop, ()):
+        if hop not in self._rules:  # it was refused, and a lane like its own is another call's
+            return
+        for rule in self._rules[hop]:
             self._kernel.do("rule del", GONE, **rule)
-        self._rules.pop(hop, None)
         for key, _, lane in self._directions(hop):
             if lane is not None and key in self._ports:
                 self._ports[key].shaper.remove(lane)
+        del self._rules[hop]
 
     def carried(self) -> Mapping[WireKey, Carried]:
         return {key: port.shaper.carried() for key, port in self._ports.items()}
@@ -170,3 +177,8 @@ class Linux(Dataplane):
         for destination, way in wanted.items():
             kernel.do("route replace", dst=destination, **ours, **way)
         kernel.do("rule add", THERE, **self._rule(2), table=self._tag.tables[0])
+
+
+def _packets(hop: Hop) -> tuple[str, str, str, int]:
+    """All by which the kernel tells one call from another."""
+    return hop.source_ip, hop.destination_ip, hop.protocol, hop.port

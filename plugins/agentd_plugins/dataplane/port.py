@@ -33,6 +33,8 @@ class Port:
         self.wire = wire
         # An interface that goes down takes its routes along, and packets must not then stray by the host's.
         self._route("replace", type="unreachable", priority=LAST_RESORT)
+        if kernel.do("addr dump", family=socket.AF_INET, local=wire.next_hop):  # the kernel would take it
+            raise DataplaneError(f"{wire.next_hop} is this host's own address; give the neighbour's as `next_hop`")
         link = self._tunnel(ip) if wire.tunnel else kernel.link(wire.interface)
         if link is None:
             raise DataplaneError(f"there is no interface {wire.interface}; `ip link` lists them")

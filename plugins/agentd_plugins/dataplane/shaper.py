@@ -25,6 +25,8 @@ BURST_TIME = 0.02
 """A class may make up for this long a wait, as for a timer that is late on a busy machine."""
 QUEUE_TIME, LEAST_QUEUE, LONGEST_QUEUE = 0.1, 32, 10_000
 SMALL_PACKET = 64
+LONGEST_DELAY = 240 * 10**6
+"""netem is told it in 32 bits of the kernel's ticks."""
 
 
 class Lane(NamedTuple):
@@ -54,6 +56,8 @@ class Shaper:
         wire = wire._replace(routes=())
         if (index, wire) == (self._index, self._wire):
             return
+        if wire.delay > LONGEST_DELAY:
+            raise DataplaneError(f"a delay above 4 minutes cannot be emulated; shorten that of {wire.interface}")
         self.close()
         root = self._kernel.qdisc(index, ROOT)
         if root and root["handle"]:  # the kernel's default has none
