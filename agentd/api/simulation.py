@@ -6,7 +6,7 @@ from typing import Any
 
 from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bounds_from
 from agentd.api.loading import call_log, load_lab
-from agentd.config.errors import InputError
+from agentd.config.errors import InputError, warn
 from agentd.model.calls import Call
 from agentd.network.lab import Lab, LabSource
 from agentd.network.result import Reporter, Result
@@ -40,7 +40,13 @@ def simulate(
 
     def perform(recorder: run.Recorder | None) -> Result:
         with call_log(calls, loaded) as log, starting_plugins(loaded):
-            return run.simulate(loaded, oracle, check, log, progress, recorder)
+            result = run.simulate(loaded, oracle, check, log, progress, recorder)
+        if refused := result["blocked_by"].get("overload"):
+            warn(
+                f"{refused:,} calls were blocked by a router's `limits`, not by its links; "
+                "to study bandwidth alone, raise `limits.calls_per_link`, `setups` or `transit_setups`"
+            )
+        return result
 
     if out is None:
         return perform(None)

@@ -18,8 +18,9 @@ def offered(path):
 
 
 def test_one_lab_blocks_alike_simulated_and_live(state, tmp_path):
-    # Calls are long beside any pause of a busy machine, and each has one route, so one late call does not snowball.
-    traffic = {"calls": 500, "warmup": 100, "flows": [flow("any", "any", "40/s", "4s", ["100kbps", "500kbps"])]}
+    # Calls are all alike, long beside any pause of a busy machine, and have one route, so a late one does not snowball.
+    calls = flow("any", "any", "40/s", {"use": "fixed", "mean": "5s"}, "250kbps")
+    traffic = {"calls": 500, "warmup": 100, "flows": [calls]}
     lab = write_lab(tmp_path / "lab.yaml", ["A.1 A.2", "A.2 B.1"], traffic=traffic)
     simulated = ask("simulate", lab, "--seed", 3, "--calls", tmp_path / "simulated.csv")
     live = ask("lab", "run", lab, "--seed", 3, "--calls", tmp_path / "live.csv")

@@ -147,3 +147,11 @@ def test_a_call_that_ends_first_leaves_no_lease_behind_and_one_without_cannot_be
         bench.network.renew(bench.call("A", "C").call)
     with pytest.raises(ValueError, match="longer than 0"):
         leased(bench, 0)
+
+
+def test_a_simulation_warns_when_a_limit_and_not_a_link_blocks_calls():
+    flow = {"rate": "100/s", "holding": "1s", "bandwidth": "1kbps"}
+    lab = {"topology": {"links": [{"endpoints": ["A", "B"]}]}, "traffic": {"calls": 1000, "flows": [flow]}}
+    with pytest.warns(api.AgentdWarning) as warned:
+        refused = api.simulate(lab | {"limits": {"calls_per_link": 50}})["blocked_by"]["overload"]
+    assert any(f"{refused} calls were blocked by a router's `limits`" in str(one.message) for one in warned)
