@@ -1,9 +1,13 @@
 import os
+import signal
 
 import pytest
 
 # Tests patch the router, which only its source allows.
 os.environ.setdefault("AGENTD_PURE", "1")
+# Tests send these, and a run in the background or under nohup starts out ignoring them.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def pytest_addoption(parser):
