@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import zip_longest
+from operator import add as _add
 from typing import NamedTuple
 
 Metrics = tuple[int, ...]
@@ -48,9 +49,9 @@ def bound_on(bounds: Bounds, metric: int) -> int | None:
 
 
 def add(one: Metrics, other: Metrics) -> Metrics:
-    delay, jitter, cost, hops = one
-    more_delay, more_jitter, more_cost, more_hops = other
-    return delay + more_delay, jitter + more_jitter, cost + more_cost, hops + more_hops
+    if len(one) == len(other) == 4:  # spelt out, it is quicker
+        return one[0] + other[0], one[1] + other[1], one[2] + other[2], one[3] + other[3]
+    return tuple(map(_add, one, other))
 
 
 def capped(sums: Iterable[int]) -> Metrics:

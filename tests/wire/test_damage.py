@@ -54,7 +54,7 @@ def test_routers_at_work_raise_nothing_else_for_damaged_messages(seed, monkeypat
     topology = {"defaults": {"capacity": "10Mbps"}, "links": [{"endpoints": ends.split()} for ends in LINKS.split(",")]}
     priced = {"path": "priced", "admission": "priced"} if seed >= len(SCHEMES) else {}
     plugins = {"aggregation": SCHEMES[seed % len(SCHEMES)], **priced}
-    network = Network(Lab({"topology": topology, "plugins": plugins}, (), seed))
+    network = Network(Lab({"topology": topology, "plugins": plugins}, (), seed), shortcut=False)
     network.converge()
     monkeypatch.setattr(Router, "receive", receive_damaged)
     for number in range(300):
