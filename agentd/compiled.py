@@ -1,4 +1,4 @@
-"""Imports what `agentd compile` built in place of the source, for as long as the source is unchanged."""
+"""Private. Imports what `agentd compile` built in place of the source, for as long as the source is unchanged."""
 
 import os
 import sys

@@ -3,6 +3,8 @@
 Each returns what its command prints with `--json`. Bandwidth is in bit/s and time in seconds, and an
 argument may also be text with a unit, like "5Mbps". Mistakes raise `InputError`, and other failures
 `AgentdError`.
+
+The names in `__all__` are public. The modules of this package are private.
 """
 
 from importlib import import_module

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
+from numbers import Integral
 
 from agentd.config.errors import InputError
 from agentd.model.names import quoted
@@ -36,6 +38,21 @@ def bandwidth_of(amount: Amount) -> int:
 def duration_of(flag: str, amount: Amount | None) -> int | None:
     with argument(flag):
         return None if amount is None else _read(parse_duration, amount, "s")
+
+
+def wait_of(flag: str, amount: Amount | None) -> int | None:
+    """Unlike a file's quantities, a time-out or an interval may be a bare number: that is seconds to everyone."""
+    bare = isinstance(amount, str) and amount.replace(".", "", 1).isdigit()
+    return duration_of(flag, f"{amount}s" if bare else amount)
+
+
+def whole_number(flag: str, given: object, least: float = -inf, most: float = inf) -> int:
+    """numpy's integers are as good as Python's."""
+    if not isinstance(given, Integral):
+        raise InputError(f"{flag}: expected a whole number, but found {quoted(given)}")
+    if not least <= (number := int(given)) <= most:
+        raise InputError(f"{flag}: {number} is out of range; give a whole number from {least:,} to {most:,}")
+    return number
 
 
 def bounds_from(max_delay: Amount | None, max_jitter: Amount | None, max_cost: int | None) -> Bounds:

@@ -2,12 +2,13 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from agentd.api.arguments import PathLike
+from agentd.api.arguments import PathLike, whole_number
 from agentd.api.loading import load_lab, output_path
+from agentd.api.pools import MOST_JOBS
 from agentd.config.errors import InputError, warn
 from agentd.config.writing import replacing, to_yaml, unwritable
 from agentd.network.lab import Lab, LabSource
@@ -15,6 +16,7 @@ from agentd.sim.chaos.campaign import Run, run_seeds
 from agentd.sim.chaos.scenarios import bare
 from agentd.sim.chaos.shrinking import shrunk
 from agentd.sim.chaos.trial import Verdict, trial
+from agentd.study.sweep.comparison import SweepProgress, SweepReporter
 
 DEFAULT_SEEDS = 100
 MOST_SEEDS = 10**9
@@ -29,22 +31,20 @@ def chaos(
     jobs: int = 1,
     out: PathLike | None = None,
     replay: bool = False,
-    progress: Callable[[int, int, int], None] | None = None,
+    progress: SweepReporter | None = None,
 ) -> dict[str, Any]:
     """Injects random faults under call load, for `seeds` seeds (100) from `seed` on, and lists the `violations`.
 
     Without a lab, each seed makes its own hierarchy and mix of plugins. With `out`, the first failure of each
     invariant is shrunk to a lab file in that folder. `replay` runs a lab's own traffic and events instead, once,
-    under the same checks. `progress` is told the runs done, the runs in all, and the violations so far.
+    under the same checks. `progress` hears of each run, and counts a violation as `failed`.
     """
     if lab is None and (replay or settings):
         raise InputError(f"{'--replay' if replay else '--set'}: this needs a LAB; name a lab file")
     if replay and seeds is not None:
         raise InputError("--seeds: a replay is one run; remove it, and choose that run with --seed")
-    seeds = DEFAULT_SEEDS if seeds is None else seeds
-    for flag, number in (("--seeds", seeds), ("--jobs", jobs)):
-        if not 1 <= number <= MOST_SEEDS:
-            raise InputError(f"{flag}: {number} is out of range; give a whole number from 1 to {MOST_SEEDS}")
+    seeds = whole_number("--seeds", DEFAULT_SEEDS if seeds is None else seeds, 1, MOST_SEEDS)
+    seed, jobs = whole_number("--seed", seed), whole_number("--jobs", jobs, 1, MOST_JOBS)
     # Values that a lab draws from ranges are settled once, so that a seed means the same in any range of seeds.
     given = None if lab is None else load_lab(lab, settings, seed if replay else 0)
     if given is not None and replay:
@@ -65,7 +65,7 @@ def chaos(
                 except InputError as error:  # what the runs have found is worth more than the file
                     warn(str(error))
         if progress is not None:
-            progress(done, seeds, len(violations))
+            progress(SweepProgress(done, seeds, len(violations)))
     return {"runs": seeds, "calls": calls, "faults": dict(sorted(faults.items())), "violations": violations}
 
 

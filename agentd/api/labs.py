@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from importlib.resources import as_file
 from typing import Any
 
-from agentd.api.arguments import Amount, PathLike, argument, duration_of, one_of
+from agentd.api.arguments import Amount, PathLike, argument, one_of, wait_of
 from agentd.api.files import DEMO
 from agentd.api.loading import call_log, load_lab
 from agentd.config.errors import AgentdError, InputError
@@ -169,7 +169,5 @@ def _secure(runtime: str, tls: bool | None) -> bool:
 
 
 def _seconds(timeout: Amount | None) -> float | None:
-    # Unlike a file's quantities, a time-out is seconds to everyone.
-    bare = isinstance(timeout, str) and timeout.replace(".", "", 1).isdigit()
-    duration = duration_of("--timeout", f"{timeout}s" if bare else timeout)
+    duration = wait_of("--timeout", timeout)
     return None if duration is None else seconds(duration)

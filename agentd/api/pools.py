@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from agentd.api.counts import whole_number
+from agentd.api.arguments import whole_number
 from agentd.config.errors import InputError
 from agentd.study.sweep.cluster import ClusterPool
 from agentd.study.sweep.pool import LocalPool, Pool

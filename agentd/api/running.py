@@ -17,7 +17,8 @@ def run(
 ) -> None:
     """Runs an agent in this process until SIGTERM or SIGINT. Call it from the main thread.
 
-    With `watch` it rereads its file whenever that changes, as it does on SIGHUP.
+    With `watch` it rereads its file whenever that changes, as it does on SIGHUP. With `exit_with_stdin` it also
+    ends when its standard input closes, so that it cannot outlive the program that started it.
     """
     one_of("--log-level", log_level, "debug", "info", "warning", "error")
     one_of("--log-format", log_format, "text", "json")

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from agentd.api.arguments import PathLike, one_of
-from agentd.api.counts import whole_number
+from agentd.api.arguments import PathLike, one_of, whole_number
 from agentd.api.loading import load_lab
 from agentd.api.pools import pool_opener
 from agentd.config.errors import warn

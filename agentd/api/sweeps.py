@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 
-from agentd.api.arguments import Amount, PathLike, duration_of, one_of
-from agentd.api.counts import whole_number
+from agentd.api.arguments import Amount, PathLike, duration_of, one_of, whole_number
 from agentd.api.pools import pool_opener
 from agentd.config.errors import AgentdError, InputError, warn
 from agentd.model.units import format_duration

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from agentd.api.arguments import Amount, PathLike, duration_of
+from agentd.api.arguments import Amount, PathLike, wait_of
 from agentd.api.labs import lab_status
 from agentd.config.errors import InputError
 from agentd.lab.scraping import scrape_all
@@ -35,9 +35,8 @@ def lab_top(
     scrapes = scrape_all(urls)
     top, now = Top(span, scrapes), 0.0
     for _ in itertools.repeat(None) if count is None else range(count):
-        if len(scrapes) < len(
-            urls
-        ):  # an agent may come back at another port, and a lab that has stopped ends the watch
+        # An agent may come back at another port, and a lab that has stopped ends the watch.
+        if len(scrapes) < len(urls):
             name, urls = _addresses(lab)
         time.sleep(max(0, began + now + period - time.monotonic()))
         now = time.monotonic() - began
@@ -54,9 +53,7 @@ def _addresses(lab: PathLike) -> tuple[str, dict[str, str | None]]:
 
 
 def _seconds(flag: str, amount: Amount) -> float:
-    # As in every other `top`, a bare number is seconds.
-    bare = isinstance(amount, str) and amount.replace(".", "", 1).isdigit()
-    duration = duration_of(flag, f"{amount}s" if bare else amount) or 0
+    duration = wait_of(flag, amount) or 0
     if duration < SHORTEST:
         raise InputError(f"{flag}: {amount} is too short; the least is {format_duration(SHORTEST)}")
     return seconds(duration)

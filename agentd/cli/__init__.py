@@ -1,1 +1,1 @@
-"""The command line: thin commands over `agentd.api`."""
+"""Private. The command line: thin commands over `agentd.api`."""

@@ -32,11 +32,11 @@ def chaos(
     """Simulate random faults under load, check the invariants, and demand recovery. Exits 1 on a violation."""
     shown_at = time.monotonic()
 
-    def show(done: int, runs: int, violations: int) -> None:
+    def show(now: "api.SweepProgress") -> None:
         nonlocal shown_at
         if time.monotonic() - shown_at >= PROGRESS_INTERVAL:
             shown_at = time.monotonic()
-            note(f"{done:,} of {count(runs, 'run')}, {count(violations, 'violation')}")
+            note(f"{now.done:,} of {count(now.total, 'run')}, {count(now.failed, 'violation')}")
 
     def work() -> dict[str, Any]:
         return api.chaos(

@@ -1,1 +1,1 @@
-"""Reading files that people write, and saying where they are wrong."""
+"""Private. Reading files that people write, and saying where they are wrong."""

@@ -1,1 +1,1 @@
-"""One Router on the network."""
+"""Private. One Router on the network."""

@@ -1,1 +1,1 @@
-"""Many daemons on one machine."""
+"""Private. Many daemons on one machine."""

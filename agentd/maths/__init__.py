@@ -1,1 +1,1 @@
-"""Pure functions on views."""
+"""Private. Pure functions on views."""

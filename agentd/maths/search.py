@@ -27,6 +27,7 @@ class Tree(NamedTuple):
 
 
 def by_metric(metric: int) -> Weight:
+    """Weighs each edge by its DELAY, JITTER, COST or HOPS."""
     return lambda edge: edge.metrics[metric]
 
 
@@ -69,6 +70,7 @@ def shortest_path(
     bandwidth: int = 0,
     avoid: Container[EdgeId] = (),
 ) -> Edges | None:
+    """The edges of least total weight to any of `targets`, among those that offer `bandwidth`."""
     tree = shortest_tree(view, source, weight, bandwidth, avoid, until=targets)
     reached = next((target for target in targets if target in tree.value), None)
     return None if reached is None else tree.path_to(reached)

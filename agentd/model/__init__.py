@@ -1,1 +1,1 @@
-"""Immutable values that every other layer shares."""
+"""Private. Immutable values that every other layer shares."""

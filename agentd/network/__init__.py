@@ -1,1 +1,1 @@
-"""A whole network: its lab file, its traffic and the result of a run."""
+"""Private. A whole network: its lab file, its traffic and the result of a run."""

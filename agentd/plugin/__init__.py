@@ -1,11 +1,15 @@
-"""Everything that a plugin's author imports."""
+"""Everything that a plugin's author imports.
 
-from agentd.maths.mesh import Mesh
-from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals
+The names in `__all__` are public, here and in `conformance`. The other modules of this package are private.
+"""
+
+from agentd.maths.mesh import Mesh, best_of, diameter, worst_of
+from agentd.maths.search import by_metric, shortest_path
+from agentd.model.edges import Edge, EdgeId, EdgeKind, Vertex, arrivals, link_id
 from agentd.model.feedback import FULL_PRICE, Load
 from agentd.model.interior import Bypass, Interior, Spoke, Table, Variants
 from agentd.model.names import Name
-from agentd.model.qos import COST, DELAY, HOPS, JITTER, Bounds, Metrics, Qos, StretchRule
+from agentd.model.qos import COST, DELAY, HOPS, JITTER, UNLIMITED, Bounds, Metrics, Qos, StretchRule
 from agentd.model.view import Route, View
 from agentd.plugin.hooks import hookimpl
 from agentd.plugin.kinds import (
@@ -24,7 +28,7 @@ from agentd.plugin.kinds import (
     Trigger,
 )
 from agentd.plugin.mesh import MeshAggregation, bypasses
-from agentd.plugin.options import Bandwidth, Duration, mistake
+from agentd.plugin.options import Bandwidth, Duration, Settings, mistake
 from agentd.plugin.packets import Carried, DataplaneError, Hop, Tunnel, Wire, WireKey, Wiring
 from agentd.plugin.routes import within_bounds
 
@@ -34,6 +38,7 @@ __all__ = [
     "FULL_PRICE",
     "HOPS",
     "JITTER",
+    "UNLIMITED",
     "Admission",
     "Aggregation",
     "Bandwidth",
@@ -63,6 +68,7 @@ __all__ = [
     "Query",
     "Reading",
     "Route",
+    "Settings",
     "Share",
     "Spoke",
     "StretchRule",
@@ -76,8 +82,14 @@ __all__ = [
     "WireKey",
     "Wiring",
     "arrivals",
+    "best_of",
+    "by_metric",
     "bypasses",
+    "diameter",
     "hookimpl",
+    "link_id",
     "mistake",
+    "shortest_path",
     "within_bounds",
+    "worst_of",
 ]

@@ -1,1 +1,1 @@
-"""The protocol, as a state machine with no sockets, threads or clock."""
+"""Private. The protocol, as a state machine with no sockets, threads or clock."""

@@ -1,1 +1,1 @@
-"""Many Routers in virtual time."""
+"""Private. Many Routers in virtual time."""

@@ -1,1 +1,1 @@
-"""The generated gRPC code, and values to and from it."""
+"""Private. The generated gRPC code, and values to and from it."""

@@ -1,4 +1,4 @@
-"""The built-in algorithms, registered like anyone else's, and imported only when chosen."""
+"""Private. The built-in algorithms, registered like anyone else's, and imported only when chosen."""
 
 from agentd.plugin import hookimpl
 

@@ -2,8 +2,7 @@
 
 from pydantic import Field
 
-from agentd.maths.search import shortest_path
-from agentd.plugin import HOPS, Edge, Path, Query, Route, View, hookimpl, within_bounds
+from agentd.plugin import HOPS, Edge, Path, Query, Route, View, hookimpl, shortest_path, within_bounds
 
 
 class LeastLoaded(Path):

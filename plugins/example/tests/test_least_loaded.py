@@ -1,7 +1,6 @@
 from agentd_least_loaded import LeastLoaded
 
-from agentd.model.edges import link_id
-from agentd.plugin import Edge, Query, View
+from agentd.plugin import Edge, Query, View, link_id
 from agentd.plugin.conformance import check
 
 
