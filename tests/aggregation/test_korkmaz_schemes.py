@@ -84,7 +84,7 @@ def test_each_quasi_star_is_a_row_of_the_mesh():
     for port, expected in zip(PORTS, MESH_DELAY, strict=True):
         entries, _, row = zip(*variants.interiors[port].bypasses, strict=True)
         assert (set(entries), delays(row)) == ({port}, expected)
-    assert summary("quasi_stars", GROUP, PORTS, tau="2").keep == 2
+    assert summary("quasi_stars", GROUP, PORTS, keep="2").keep == 2
 
 
 def test_a_quasi_star_changes_only_with_its_own_row():

@@ -107,8 +107,8 @@ def test_extremes_give_sane_shares(name, room, holding):
 
 @every_scheme
 def test_psi_holds_calls_back_from_a_longer_path(name):
-    def share_of_the_longer(psi):
-        plugin = {"use": name, "extra_hops": 1, "psi": psi}
+    def share_of_the_longer(reservation):
+        plugin = {"use": name, "extra_hops": 1, "reservation": reservation}
         network = lab("S-D 10Mbps, S-M 10Mbps, M-D", [flow(18)], plugin, calls=1500, warmup=500)
         used = {(link["from"], link["to"]): link["utilisation"] for link in api.simulate(network)["links"]}
         return used["S", "M"] / (used["S", "M"] + used["S", "D"])

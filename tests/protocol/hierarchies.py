@@ -14,7 +14,7 @@ def random_aggregation(random, scheme=None):
     scheme = scheme or random.choice(SCHEMES)
     setting = {"use": scheme, "weights": random.choice(WEIGHTS), "aggregate_links": random.random() < 0.3}
     if scheme == "quasi_stars" and random.random() < 0.5:
-        setting["tau"] = random.randint(1, 2)
+        setting["keep"] = random.randint(1, 2)
     return setting
 
 

@@ -101,9 +101,9 @@ def test_a_variant_leaves_only_by_its_own_port():
     assert bench.crossing("X", "A.1", "A.3").metrics[0] == 5000
 
 
-@pytest.mark.parametrize(("tau", "kept"), [(1, ["A.1"]), (2, ["A.1", "A.2"]), (None, ["A.1", "A.2", "A.3"])])
-def test_a_node_keeps_the_nearest_variants(tau, kept):
-    bench = Bench(MESHED, plugins={"aggregation": {"use": "quasi_stars", **({"tau": tau} if tau else {})}})
+@pytest.mark.parametrize(("keep", "kept"), [(1, ["A.1"]), (2, ["A.1", "A.2"]), (None, ["A.1", "A.2", "A.3"])])
+def test_a_node_keeps_the_nearest_variants(keep, kept):
+    bench = Bench(MESHED, plugins={"aggregation": {"use": "quasi_stars", **({"keep": keep} if keep else {})}})
     assert variants(bench, "T") == kept
 
 
@@ -123,9 +123,9 @@ def test_below_the_top_level_every_variant_floods():
     assert variants(Bench(network, plugins={"aggregation": "source_star"}), "G.X", "G.A") == ["G.A.1", "G.A.2"]
 
 
-@pytest.mark.parametrize(("tau", "rewritten"), [({}, ["A.3"]), ({"tau": 2}, ["A.1", "A.2", "A.3"])])
-def test_with_no_limit_only_the_variants_that_changed_are_rewritten(tau, rewritten):
-    bench = Bench(SPURS, plugins={"aggregation": {"use": "quasi_stars", **tau}})
+@pytest.mark.parametrize(("keep", "rewritten"), [({}, ["A.3"]), ({"keep": 2}, ["A.1", "A.2", "A.3"])])
+def test_with_no_limit_only_the_variants_that_changed_are_rewritten(keep, rewritten):
+    bench = Bench(SPURS, plugins={"aggregation": {"use": "quasi_stars", **keep}})
     keys = [AdvertKey("A.3", "A", port) for port in ("A.1", "A.2", "A.3")]
     before = [version(bench, "A.1", key) for key in keys]
     bench.call("A.3", "A.2", mbps=90)

@@ -71,10 +71,11 @@ def test_decay_thresholds(tolerance, shape, expected):
 
 
 @pytest.mark.parametrize(
-    ("tau", "expected"), [(0.2, [31.791894, 53.475136, 66]), (0.5, [36, 56, 66]), (0.8, [40.208106, 58.524864, 66])]
+    ("threshold", "expected"),
+    [(0.2, [31.791894, 53.475136, 66]), (0.5, [36, 56, 66]), (0.8, [40.208106, 58.524864, 66])],
 )
-def test_convolution_thresholds(tau, expected):
-    assert thresholds(Convolution(Convolution.Options(tau=tau))) == pytest.approx(expected, abs=1e-6)
+def test_convolution_thresholds(threshold, expected):
+    assert thresholds(Convolution(Convolution.Options(threshold=threshold))) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -83,14 +84,16 @@ def test_convolution_thresholds(tau, expected):
 )
 def test_the_convolution_limit_is_where_the_chance_of_failure_reaches_tau(child, spent, chance):
     steps = [Estimate(0, 0), *STEPS]
-    assert Convolution(Convolution.Options(tau=chance)).limit(66, steps, child - 1) == pytest.approx(spent, abs=1e-4)
+    assert Convolution(Convolution.Options(threshold=chance)).limit(66, steps, child - 1) == pytest.approx(
+        spent, abs=1e-4
+    )
     rest = STEPS[child - 1 :]
     need = NormalDist(sum(step.mean for step in rest), sqrt(sum(step.variance for step in rest)))
     assert 1 - need.cdf(66 - spent) == pytest.approx(chance, abs=1e-6)
 
 
 def test_a_tau_of_one_predicts_nothing():
-    assert thresholds(Convolution(Convolution.Options(tau=1))) == [None] * 3
+    assert thresholds(Convolution(Convolution.Options(threshold=1))) == [None] * 3
 
 
 @pytest.mark.parametrize(

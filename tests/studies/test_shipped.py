@@ -93,7 +93,7 @@ def test_gain_and_loss_on_one_network_agree_with_separate_simulations():
     settings = ["topology.generate.children=[4, 3, 3]", "traffic.calls=60", "plugins.aggregation.noise_variance=2"]
     found = {labels.get("tau"): values for labels, values in gain_and_loss(Lab(path, settings, 1))}
     for tau in ("0.05", "0.9"):
-        predictor = f"plugins.crankback={{use: convolution, tau: {tau}}}"
+        predictor = f"plugins.crankback={{use: convolution, threshold: {tau}}}"
         judged = api.simulate(path, settings=[*settings, predictor], seed=1, oracle=True)["predictions"]
         assert (found[tau]["gain"] > 0, found[tau]["loss"] != 0) == (judged["gain"] > 0, judged["loss"] != 0)
     assert found["0.05"]["gain"] > 0

@@ -51,7 +51,7 @@ def _needs_no_options(registry: Registry, kind: str, name: str) -> bool:
 
 
 def _choices(kind: str, key: str, described: Mapping[str, Any]) -> list[Any]:
-    if (kind, key) == ("aggregation", "tau"):  # the protocol has rules of its own for this number
+    if (kind, key) == ("aggregation", "keep"):  # the protocol has rules of its own for this number
         return [1, 2]
     if described.get("type") == "boolean":
         return [False, True]

@@ -14,10 +14,10 @@ class Priced(Admission):
     wants_prices = True
 
     class Options(Admission.Options):
-        limit: float = Field(2, ge=0.01, le=1000)
+        detour_limit: float = Field(2, ge=0.01, le=1000)
         """The most that a detour may cost, where a full link costs 1 and an idle one nothing."""
 
     options: Options
 
     def admit(self, offer: Offer) -> bool:
-        return not offer.extra_hops or offer.price <= self.options.limit * FULL_PRICE
+        return not offer.extra_hops or offer.price <= self.options.detour_limit * FULL_PRICE

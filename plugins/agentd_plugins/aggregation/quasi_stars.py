@@ -12,8 +12,8 @@ class QuasiStars(MeshAggregation):
     """Each port advertises its own logical links, so a node outside hears only of entries it can reach."""
 
     class Options(MeshAggregation.Options):
-        tau: int | None = Field(None, ge=1, le=1_000_000)
-        """How many quasi-stars a node outside keeps, the nearest first. Left out, it keeps all."""
+        keep: int | None = Field(None, ge=1, le=1_000_000)
+        """The paper's τ: how many quasi-stars a node outside keeps, the nearest first. Left out, it keeps all."""
 
     options: Options
 
@@ -21,4 +21,4 @@ class QuasiStars(MeshAggregation):
         # Even the default comes from the port's own row: a change elsewhere must not rewrite its variant.
         rows = {port: row(mesh, port) for port in ports}
         interiors = {port: Interior(diameter(links), bypasses=bypasses(links)) for port, links in rows.items()}
-        return Variants(interiors, self.options.tau)
+        return Variants(interiors, self.options.keep)

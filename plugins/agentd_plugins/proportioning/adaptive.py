@@ -30,7 +30,7 @@ class Adaptive(Dealer):
     solves_jointly: ClassVar[bool] = False
 
     class Options(Dealer.Options):
-        psi: float = Field(0.1, ge=0, le=0.9)
+        reservation: float = Field(0.1, ge=0, le=0.9)
         """Localized trunk reservation ψ: by what fraction routes longer than the shortest are marked down."""
         interval: int = Field(20, ge=1, le=1_000_000)
         """The fewest calls between two changes of the shares. An interval also lasts a mean holding time."""
@@ -51,7 +51,7 @@ class Adaptive(Dealer):
             lambda splits, capacities: self.solve(splits, capacities, self.options.floor, ROUGH),
             self.options.interval,
             self.options.memory,
-            self.options.psi,
+            self.options.reservation,
             self.options.floor,
         )
 

@@ -29,7 +29,7 @@ class Method(NamedTuple):
     solve: Callable[[Sequence[Split], Mapping[Resource, float]], Work[Shares]]
     interval: int
     memory: float
-    psi: float
+    reservation: float
     floor: float
 
 
@@ -137,7 +137,7 @@ class Learner:
 
     def _without_blocking(self, split: Split) -> list[float]:
         """Nothing tells the routes apart, except that a longer one takes more from other sources."""
-        kept = 1 - self._method.psi
+        kept = 1 - self._method.reservation
         return [
             share * kept if longer else share for share, longer in zip(split.shares, split.alternative, strict=True)
         ]

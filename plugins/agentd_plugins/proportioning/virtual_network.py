@@ -32,11 +32,11 @@ EXACT = Effort(steps=60, sweeps=200, tolerance=1e-10)
 
 
 def minimise(
-    splits: Sequence[Split], capacities: Mapping[Resource, float], psi: float, floor: float, effort: Effort
+    splits: Sequence[Split], capacities: Mapping[Resource, float], reservation: float, floor: float, effort: Effort
 ) -> Work[Shares]:
     """Nelakuditi's Fig. 1, of which Fig. 2 is the case where each route is a single link of its own."""
     places = {resource: place for place, resource in enumerate(capacities)}
-    reserved = [(1 - psi) * capacity for capacity in capacities.values()]
+    reserved = [(1 - reservation) * capacity for capacity in capacities.values()]
     demands = []
     for count, split in enumerate(splits, start=1):
         demands.append(Demand(split.load, [[places[resource] for resource in route] for route in split.resources]))

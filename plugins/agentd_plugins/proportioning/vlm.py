@@ -18,7 +18,7 @@ class Vlm(Adaptive):
     def solve(
         self, splits: Sequence[Split], capacities: Mapping[Resource, float], floor: float, effort: Effort
     ) -> Work[Shares]:
-        return minimise(splits, capacities, self.options.psi, floor, effort)
+        return minimise(splits, capacities, self.options.reservation, floor, effort)
 
     def resources(self, destination: Name, route: Steps) -> Sequence[Resource]:
         """A crossing counts as a link, unless it leaves by the port of entry. A last leg differs by destination."""

@@ -42,7 +42,7 @@ class Vpe(Adaptive):
         for capacity, alternative in zip(capacities, split.alternative, strict=True):
             if alternative:
                 best = min(blocking for _, blocking in shortest)
-                targets.append(load_for_blocking(capacity, (1 - self.options.psi) * best))
+                targets.append(load_for_blocking(capacity, (1 - self.options.reservation) * best))
             elif self.options.equalize == "rates":
                 targets.append(load_for_loss(capacity, lost / len(shortest)))
             else:

@@ -14,4 +14,4 @@ class Vpm(Adaptive):
     def solve(
         self, splits: Sequence[Split], capacities: Mapping[Resource, float], floor: float, effort: Effort
     ) -> Work[Shares]:
-        return minimise(splits, capacities, self.options.psi, floor, effort)
+        return minimise(splits, capacities, self.options.reservation, floor, effort)

@@ -64,4 +64,7 @@ def gain_and_loss(lab: Lab) -> Observations:
             decay = {"use": "decay", "shape": shape, "tolerance": tolerance}
             yield {"kind": DECAY, "function": function, "M": tolerance}, linear if tolerance == "1" else shares(decay)
     for tau in THRESHOLDS:
-        yield {"kind": CONVOLUTION, "function": CONVOLUTION, "tau": tau}, shares({"use": "convolution", "tau": tau})
+        yield (
+            {"kind": CONVOLUTION, "function": CONVOLUTION, "tau": tau},
+            shares({"use": "convolution", "threshold": tau}),
+        )

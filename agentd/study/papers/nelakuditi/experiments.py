@@ -8,7 +8,7 @@ MINHOP, ALTERNATIVES = "minhop", "minhop + 1"
 SHARED, APART = "shares in common", "shares for each size"
 _BLOCKING = "blocking (%)"
 _SCHEMES = {"vlm": "{use: vlm}", "vpm": "{use: vpm}", "vpe": "{use: vpe, equalize: rates}"}
-_PSI = Axis("psi", "plugins.proportioning.psi", {"0%": "0", "5%": "0.05", "10%": "0.1", "15%": "0.15"})
+_PSI = Axis("psi", "plugins.proportioning.reservation", {"0%": "0", "5%": "0.05", "10%": "0.1", "15%": "0.15"})
 
 
 def _schemes(*names: str) -> Axis:
