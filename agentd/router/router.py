@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from agentd.model.calls import Call
 from agentd.model.messages import BadMessage, Connect, Flood, Leader, Message, Release, Resend, Setup
 from agentd.model.names import beneath
-from agentd.model.qos import bound_on
+from agentd.model.qos import Metrics, bound_on
 from agentd.model.units import format_bandwidth
 from agentd.plugin.host import Choice, Host
 from agentd.plugin.registry import Registry
 from agentd.router.advertiser import Advertiser
-from agentd.router.config import Limits, LinkConfig, RouterConfig
+from agentd.router.config import Limits, RouterConfig
 from agentd.router.crossings import Decoded
 from agentd.router.database import Database
 from agentd.router.election import Election
@@ -146,24 +146,21 @@ class Router:
 
     def _set_links(self, now: int, config: RouterConfig) -> None:
         wanted = {link.key: link for link in config.links}
-        for key in [key for key in self.links if key not in wanted]:
-            self.link_down(now, self.links.pop(key))
+        removed = [self.links.pop(key) for key in list(self.links) if key not in wanted]
+        in_doubt: list[Leg] = []
         for key, link_config in wanted.items():
-            if key in self.links:
-                self._change_link(now, self.links[key], link_config)
-            else:
+            if (link := self.links.get(key)) is None:
                 self.links[key] = Link(self.name, link_config, self.node.levels)
-        self.views.reshape()
-
-    def _change_link(self, now: int, link: Link, config: LinkConfig) -> None:
-        worse = [metric for metric, value in enumerate(config.metrics) if value > link.metrics[metric]]
-        link.capacity, link.metrics = config.capacity, config.metrics
+            else:
+                in_doubt += _bounded_in_what_grows(link, link_config.metrics)
+                link.capacity, link.metrics = link_config.capacity, link_config.metrics
         self.node.sort_links()
         self.views.reshape()
-        for leg in list(link.legs.values()):
-            # Only its source can tell whether a call still keeps its bounds.
-            if leg.downstream is link and any(bound_on(leg.call.bounds, metric) is not None for metric in worse):
-                self._signalling.evict(now, leg)
+        # Calls move last, or one could be admitted to a link by its old values.
+        for gone in removed:
+            self.link_down(now, gone)
+        for leg in in_doubt:
+            self._signalling.evict(now, leg)
 
     def _on_leader(self, now: int, link: Link, leader: Leader) -> None:
         far_group = self.node.levels.child(link.level, link.neighbor)
@@ -191,3 +188,13 @@ class Router:
     def _rewrite(self, now: int) -> None:
         self._advertiser.send(now)
         self.election.rewrite(now)
+
+
+def _bounded_in_what_grows(link: Link, metrics: Metrics) -> list[Leg]:
+    """Only their sources can tell whether these calls will still keep their bounds."""
+    worse = [metric for metric, value in enumerate(metrics) if value > link.metrics[metric]]
+    return [
+        leg
+        for leg in link.legs.values()
+        if leg.downstream is link and any(bound_on(leg.call.bounds, metric) is not None for metric in worse)
+    ]

@@ -155,6 +155,19 @@ def test_a_slower_link_sends_only_bounded_calls_back_to_their_sources():
         bench.network.reconfigure("A", config._replace(links=narrower))
 
 
+@pytest.mark.parametrize("first_link", ["removed", "slower"])
+def test_a_call_that_a_reload_moves_meets_the_new_capacity_of_the_other_links(first_link):
+    bench = Bench("S-A, S-B, B-A, S-C, C-D, D-A")
+    call = bench.call("S", "A", mbps=8, max_ms=5).call
+    config = bench.lab.router_config("S")
+    to_a, to_b, to_c = config.links
+    first = () if first_link == "removed" else (to_a._replace(metrics=(9000, 0, 1, 1)),)
+    bench.network.reconfigure("S", config._replace(links=(*first, to_b._replace(capacity=5 * MBPS), to_c)))
+    bench.wait(1)
+    assert bench.router("S").calls[call.id].path == ("S", "C", "D", "A")
+    assert bench.history(call) == ["established", "rerouting", "rerouted"]
+
+
 def test_a_call_without_a_path_is_released_by_its_user_but_dropped_by_its_time():
     bench = Bench("A-B")
     kept, timed = bench.call("A", "B").call, bench.call("A", "B", holding=SECOND // 50).call
