@@ -4,8 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from agentd.plugin import Admission, Offer
-from agentd.plugin.options import mistake
+from agentd.plugin import Admission, Offer, mistake
 
 
 class TrunkReservation(Admission):

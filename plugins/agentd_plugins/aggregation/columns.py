@@ -5,8 +5,7 @@ from heapq import heappop, heappush
 from operator import add
 from typing import NamedTuple
 
-from agentd.model.qos import UNLIMITED
-from agentd.plugin import Name, Qos, Table
+from agentd.plugin import UNLIMITED, Name, Qos, Table
 
 BANDWIDTH, CAPACITY, STRETCH, FIRST_METRIC = range(4)
 _STRETCH_SCALE = 1000

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from agentd.model.qos import UNLIMITED
+from agentd.plugin import UNLIMITED
 from agentd_plugins.aggregation.columns import FIRST_METRIC
 
 MAX_EFFORT = 1_000_000

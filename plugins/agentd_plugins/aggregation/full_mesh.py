@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from agentd.maths.mesh import diameter
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, bypasses
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, bypasses, diameter
 
 
 class FullMesh(MeshAggregation):

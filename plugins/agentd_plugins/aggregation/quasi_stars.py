@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from agentd.maths.mesh import diameter, row
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Variants, bypasses
+from agentd.maths.mesh import row
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Variants, bypasses, diameter
 
 
 class QuasiStars(MeshAggregation):

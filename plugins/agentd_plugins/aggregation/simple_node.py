@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from agentd.maths.mesh import diameter
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, diameter
 
 
 class SimpleNode(MeshAggregation):

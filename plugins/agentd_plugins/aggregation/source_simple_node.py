@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from agentd.maths.mesh import diameter, row
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Variants
+from agentd.maths.mesh import row
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Variants, diameter
 
 
 class SourceSimpleNode(MeshAggregation):

@@ -5,9 +5,9 @@ from statistics import fmean
 
 from pydantic import Field
 
-from agentd.maths.mesh import corner, diameter
+from agentd.maths.mesh import corner
 from agentd.model.interior import complex_node
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Qos, Spoke, bypasses
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Qos, Spoke, bypasses, diameter
 
 
 class Star(MeshAggregation):

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
-from agentd.maths.mesh import Pair, diameter
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Qos, Table
+from agentd.maths.mesh import Pair
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Qos, Table, diameter
 from agentd_plugins.aggregation.columns import Link, rebuild_mesh, to_columns, to_qos
 from agentd_plugins.aggregation.encoding import Header, Reader, affordable, write
 

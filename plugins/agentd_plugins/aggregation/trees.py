@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import ClassVar
 
-from agentd.maths.mesh import corner, diameter, worst_of
-from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Table
+from agentd.maths.mesh import corner
+from agentd.plugin import Interior, Mesh, MeshAggregation, Name, Table, diameter, worst_of
 from agentd_plugins.aggregation.columns import Link, algebra, rebuild_mesh, to_columns
 from agentd_plugins.aggregation.encoding import Header, affordable, write
 

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from agentd.maths.constrained import TooManyLabels, constrained_path
-from agentd.maths.search import by_metric, least_of_tightest, shortest_path
-from agentd.plugin import HOPS, Path, Query, Route, View
+from agentd.maths.search import least_of_tightest
+from agentd.plugin import HOPS, Path, Query, Route, View, by_metric, shortest_path
 
 
 class Exact(Path):

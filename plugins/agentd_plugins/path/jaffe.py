@@ -2,8 +2,7 @@
 
 from pydantic import Field
 
-from agentd.maths.search import shortest_path
-from agentd.plugin import HOPS, Edge, Path, Query, Route, View
+from agentd.plugin import HOPS, Edge, Path, Query, Route, View, shortest_path
 from agentd_plugins.path.bounded import BoundedPath
 
 _TIE_BREAK = 1e-9

@@ -6,9 +6,23 @@ from math import exp
 
 from pydantic import Field
 
-from agentd.maths.search import Edges, Weight, shortest_path
+from agentd.maths.search import Edges, Weight
 from agentd.model.view import edges_fit
-from agentd.plugin import FULL_PRICE, HOPS, Edge, EdgeId, EdgeKind, Feedback, Load, Name, Path, Query, Route, View
+from agentd.plugin import (
+    FULL_PRICE,
+    HOPS,
+    Edge,
+    EdgeId,
+    EdgeKind,
+    Feedback,
+    Load,
+    Name,
+    Path,
+    Query,
+    Route,
+    View,
+    shortest_path,
+)
 from agentd_plugins.path.bounded import BoundedPath
 
 _MORE_THAN_PRICES = 1000 * FULL_PRICE

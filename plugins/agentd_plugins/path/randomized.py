@@ -10,8 +10,7 @@ from pydantic import Field, model_validator
 from agentd.maths.equal_paths import walk
 from agentd.maths.hop_table import HopTable, PathSet
 from agentd.maths.search import Edges
-from agentd.plugin import Bandwidth, Query, Route, Vertex, View
-from agentd.plugin.options import mistake
+from agentd.plugin import Bandwidth, Query, Route, Vertex, View, mistake
 from agentd_plugins.path.precomputed import Compute, PrecomputedPath
 
 DISCOUNTS = {"conservative": (0.3, 0.7), "aggressive": (0.6, 0.9)}

@@ -2,8 +2,7 @@
 
 from typing import Literal
 
-from agentd.maths.search import shortest_path
-from agentd.plugin import COST, DELAY, HOPS, Edge, Path, Query, Route, View
+from agentd.plugin import COST, DELAY, HOPS, Edge, Path, Query, Route, View, shortest_path
 from agentd.plugin.routes import unusable
 from agentd_plugins.path.bounded import BoundedPath
 

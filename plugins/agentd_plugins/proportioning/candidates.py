@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from agentd.maths.search import by_metric, shortest_tree
-from agentd.plugin import HOPS, Edge, EdgeId, Vertex, View
+from agentd.maths.search import shortest_tree
+from agentd.plugin import HOPS, Edge, EdgeId, Vertex, View, by_metric
 
 Steps = tuple[EdgeId, ...]
 

@@ -8,8 +8,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from agentd.model.names import quoted, suggestion
-from agentd.plugin import EdgeId, Name, Query, Route, Share, View, mistake
-from agentd.plugin.options import NodeName, Settings
+from agentd.plugin import EdgeId, Name, Query, Route, Settings, Share, View, mistake
+from agentd.plugin.options import NodeName
 from agentd_plugins.proportioning.candidates import Steps
 from agentd_plugins.proportioning.dealer import Dealer
 from agentd_plugins.proportioning.pairs import Candidate, Pair
