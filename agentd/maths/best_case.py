@@ -7,15 +7,14 @@ from agentd.maths.search import Tree, by_metric, shortest_tree, widest_tree
 from agentd.model.edges import arrivals
 from agentd.model.names import Name
 from agentd.model.qos import UNLIMITED, Qos
-from agentd.model.view import View
+from agentd.model.view import View, idle
 
 
 def best_case(group: View, ports: Sequence[Name]) -> dict[Pair, Qos]:
     """At most one search for each port and parameter."""
-    edges = list(group.edges())
-    by_capacity = View.of(edge._replace(bandwidth=edge.capacity) for edge in edges)
+    by_capacity = idle(group)
     # Metrics that agree on every edge, as cost and hops often do, share a search.
-    columns = list(zip(*(edge.metrics for edge in edges), strict=True))
+    columns = list(zip(*(edge.metrics for edge in group.edges()), strict=True))
     twins = [columns.index(column) for column in columns]
     searched = [metric for metric in dict.fromkeys(twins) if any(columns[metric])]
     ends = {port: arrivals(port) for port in ports}

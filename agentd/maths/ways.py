@@ -7,7 +7,7 @@ from operator import le, mul
 from agentd.maths.search import widest_tree
 from agentd.model.edges import Vertex, arrivals
 from agentd.model.names import Name
-from agentd.model.qos import UNLIMITED, Metrics, Qos, add
+from agentd.model.qos import UNLIMITED, Metrics, Qos, add, capped
 from agentd.model.view import View
 
 BANDWIDTH = 0
@@ -113,4 +113,4 @@ def _counted(label: _Label, parameters: Sequence[int]) -> tuple[int, ...]:
 
 def _qos(label: _Label) -> Qos:
     metrics, width, size = label
-    return Qos(-width, -size, tuple(min(value, UNLIMITED) for value in metrics))
+    return Qos(-width, -size, capped(metrics))

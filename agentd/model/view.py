@@ -65,6 +65,11 @@ class View:
         return len(edges) == len(route) and edges_fit(edges, bandwidth, bounds)
 
 
+def idle(view: View) -> View:
+    """The same edges with nothing reserved."""
+    return View.of(edge._replace(bandwidth=edge.capacity) for edge in view.edges())
+
+
 def edges_fit(edges: Sequence[Edge], bandwidth: int, bounds: Bounds) -> bool:
     """`View.fits`, for a search that has the edges at hand."""
     if not bounds:

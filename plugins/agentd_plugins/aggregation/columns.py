@@ -5,6 +5,7 @@ from heapq import heappop, heappush
 from operator import add
 from typing import NamedTuple
 
+from agentd.model.qos import capped
 from agentd.plugin import UNLIMITED, Name, Qos, Table
 
 BANDWIDTH, CAPACITY, STRETCH, FIRST_METRIC = range(4)
@@ -35,8 +36,7 @@ def to_columns(qos: Qos) -> tuple[int, ...]:
 
 
 def to_qos(values: Sequence[int]) -> Qos:
-    metrics = tuple(min(value, UNLIMITED) for value in values[FIRST_METRIC:])
-    return Qos(values[BANDWIDTH], values[CAPACITY], metrics, values[STRETCH] / _STRETCH_SCALE)
+    return Qos(values[BANDWIDTH], values[CAPACITY], capped(values[FIRST_METRIC:]), values[STRETCH] / _STRETCH_SCALE)
 
 
 def rebuild_mesh(links: Mapping[int, Iterable[Link]], width: int, ports: Sequence[Name]) -> Table:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from agentd.maths.equal_paths import equal_paths, walk
 from agentd.maths.hop_table import HopTable
 from agentd.maths.search import Edges
+from agentd.model.view import idle
 from agentd.plugin import HOPS, EdgeId, Query, Route, View
 from agentd_plugins.path.bounded import BoundedPath
 from agentd_plugins.path.tables import Recent, as_now, widest_shortest_in
@@ -48,15 +49,11 @@ class Static(BoundedPath):
             table = kept.table
         else:
             self.computations += 1
-            table = HopTable(_idle(view), query.source)
+            table = HopTable(idle(view), query.source)
         self._recent.keep(view, query, _Kept(table, view.advertised, configured))
         return table
 
     def _search(self, view: View, query: Query) -> Edges | None:
         self.computations += 1
-        onward = equal_paths(_idle(view), query.source, query.targets, query.bandwidth, query.avoid)
+        onward = equal_paths(idle(view), query.source, query.targets, query.bandwidth, query.avoid)
         return None if onward is None else as_now(view, query, walk(onward, query.source, self.random))
-
-
-def _idle(view: View) -> View:
-    return View.of(edge._replace(bandwidth=edge.capacity) for edge in view.edges())
