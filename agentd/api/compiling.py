@@ -19,6 +19,7 @@ HOT = (
     "sim/course.py",
     "sim/driver.py",
     "sim/floods.py",
+    "sim/machines.py",
     "sim/network.py",
     "sim/schedule.py",
     "sim/streams.py",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from agentd.model.adverts import AdvertKey
 from agentd.model.edges import Edge, Vertex
 from agentd.sim.course import Course
-from agentd.sim.schedule import Machine
+from agentd.sim.machines import Machine
 
 
 class Board:

@@ -10,7 +10,8 @@ from agentd.router.database import Held
 from agentd.router.flooding import HOP_AGE
 from agentd.router.links import Link
 from agentd.router.timers import NEVER
-from agentd.sim.schedule import Machine, Schedule, Wire
+from agentd.sim.machines import Machine, Wire
+from agentd.sim.schedule import Schedule
 
 
 class Stop:

@@ -11,7 +11,8 @@ from agentd.model.names import Name
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.sim.floods import Floods
-from agentd.sim.schedule import SIGNALS, TIMERS, Machine, Schedule
+from agentd.sim.machines import Machine
+from agentd.sim.schedule import SIGNALS, TIMERS, Schedule
 from agentd.wire.sizes import signal_size
 
 Arguments = TypeVarTuple("Arguments")

@@ -10,7 +10,8 @@ from agentd.model.names import Name
 from agentd.router.links import Link
 from agentd.sim.board import Board
 from agentd.sim.course import Course
-from agentd.sim.schedule import Machine, Schedule
+from agentd.sim.machines import Machine
+from agentd.sim.schedule import Schedule
 from agentd.wire.sizes import flood_size
 
 

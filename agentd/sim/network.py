@@ -22,8 +22,8 @@ from agentd.router.legs import Leg
 from agentd.router.links import Link
 from agentd.router.router import Router
 from agentd.sim.driver import Driver
+from agentd.sim.machines import Machine
 from agentd.sim.observer import Observer
-from agentd.sim.schedule import Machine
 from agentd.sim.streams import Streams
 
 _HeldVariant = tuple[Name, AdvertKey, int]

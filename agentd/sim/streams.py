@@ -11,7 +11,8 @@ from agentd.network.lab import Lab
 from agentd.network.topology import LabLink
 from agentd.router.config import LinkConfig
 from agentd.router.links import Link
-from agentd.sim.schedule import Machine, Schedule, Wire
+from agentd.sim.machines import Machine, Wire
+from agentd.sim.schedule import Schedule
 
 
 class Streams:
