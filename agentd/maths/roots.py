@@ -1,4 +1,4 @@
-"""Where a rising function crosses zero."""
+"""Where a rising function crosses zero. Agents run this, and stay small by never importing scipy."""
 
 from collections.abc import Callable
 from math import exp, log

@@ -25,7 +25,7 @@ class Flooding:
         self._disputes = disputes
         self._own = AdvertKey(node.name)
         self._floods = node.outbox.floods
-        self._catch_up = Timer(node.timers, self._ask_for_refused)
+        self._resend = Timer(node.timers, self._ask_for_refused)
 
     def receive(self, now: int, link: Link, flood: Flood) -> None:
         """Nearly every advert only renews a node's bandwidths. That case takes a short way, to the same end."""
@@ -63,7 +63,7 @@ class Flooding:
             return
         elif held is None and self._full():
             self._node.refuse("adverts", f"the advert of {advert.key.group or advert.key.writer}")
-            self._catch_up.no_later_than(now + RESEND_INTERVAL)
+            self._resend.no_later_than(now + RESEND_INTERVAL)
             return
         else:
             new = Held(advert, now + flood.lifetime - HOP_AGE, level, flood.distance)
@@ -102,7 +102,7 @@ class Flooding:
     def _ask_for_refused(self, now: int) -> None:
         """To remember which they were would take the very room that we lack, so we ask for all."""
         if self._full():
-            self._catch_up.set(now + RESEND_INTERVAL)
+            self._resend.set(now + RESEND_INTERVAL)
         else:
             self._node.outbox.signals.extend((link, Resend(), False) for link in self._node.up_links)
 

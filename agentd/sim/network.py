@@ -52,7 +52,7 @@ class Network(Driver):
             for end in link.ends:
                 self._links_at[end].append(link)
         for node in lab.topology.nodes:
-            self.set_node(node, up=True)
+            self.start_node(node)
 
     @property
     def unnoticed_failures(self) -> int:
@@ -98,9 +98,6 @@ class Network(Driver):
 
     def place(self, call: Call, holding: int | None = None, lease: int | None = None) -> None:
         self._input(self.machines[call.source], Router.place, call, holding, lease)
-
-    def renew(self, call: Call) -> None:
-        self._input(self.machines[call.source], Router.renew, call.id)
 
     def release(self, call: Call) -> None:
         self._input(self.machines[call.source], Router.release, call.id)
@@ -158,7 +155,11 @@ class Network(Driver):
     def set_node(self, node: Name, up: bool, silent: bool = False) -> None:
         if up:
             self.start_node(node)
-        if up or (machine := self.machines.pop(node, None)) is None:
+        else:
+            self._stop_node(node, silent)
+
+    def _stop_node(self, node: Name, silent: bool) -> None:
+        if (machine := self.machines.pop(node, None)) is None:
             return
         machine.running = False
         self._floods.disturb()

@@ -110,19 +110,23 @@ def leased(bench, lease, holding=None):
     return call
 
 
+def renew(bench, call):
+    bench.router(call.source).renew(bench.network.now, call.id)
+
+
 def test_a_call_lasts_while_its_lease_is_renewed_and_says_why_it_ended():
     bench = Bench("A-B, B-C")
     call = leased(bench, SECOND)
     for _ in range(5):
         bench.wait(0.9)
-        bench.network.renew(call)
+        renew(bench, call)
     bench.wait(0.999)
     assert bench.network.reserved() == 2 * MBPS
     bench.wait(0.01)
     assert [(event.change, event.cause) for event in bench.events[1:]] == [(Change.RELEASED, Cause.LEASE)]
     assert (bench.network.reserved(), bench.router("A").statistics.expired_leases) == (0, 1)
     with pytest.raises(KeyError):
-        bench.network.renew(call)
+        renew(bench, call)
 
 
 def test_a_lease_runs_out_during_a_set_up_or_a_rerouting_too():
@@ -144,7 +148,7 @@ def test_a_call_that_ends_first_leaves_no_lease_behind_and_one_without_cannot_be
     bench.wait(5)
     assert outcomes(bench) == ["established", "released"]
     with pytest.raises(ValueError, match="no lease"):
-        bench.network.renew(bench.call("A", "C").call)
+        renew(bench, bench.call("A", "C").call)
     with pytest.raises(ValueError, match="longer than 0"):
         leased(bench, 0)
 

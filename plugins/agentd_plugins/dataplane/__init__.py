@@ -1,1 +1,1 @@
-"""Data planes."""
+"""How a call's packets get its path and its rate."""

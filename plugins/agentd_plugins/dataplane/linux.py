@@ -43,6 +43,8 @@ class Linux(Dataplane):
         rule_priority: int = Field(1000, ge=1, le=32_763)
         """Of its policy rules, which take this priority and the next two."""
 
+    options: Options
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._tag = Tag(self.options.tag)

@@ -6,7 +6,7 @@ from typing import Any
 
 from agentd.plugin import DataplaneError, Wire
 from agentd_plugins.dataplane.host import check_settings
-from agentd_plugins.dataplane.netlink import GONE, Netlink, lacking
+from agentd_plugins.dataplane.netlink import GONE, Meanings, Netlink, lacking
 from agentd_plugins.dataplane.shaper import Shaper
 from agentd_plugins.dataplane.tags import Tag
 
@@ -96,7 +96,7 @@ class Port:
         )
         return self._kernel.link(name)
 
-    def _route(self, command: str, meanings: Any = None, /, **fields: Any) -> None:
+    def _route(self, command: str, meanings: Meanings | None = None, /, **fields: Any) -> None:
         self._kernel.do(
             f"route {command}", meanings, dst=EVERYWHERE, table=self.table, proto=self._tag.protocol, **fields
         )

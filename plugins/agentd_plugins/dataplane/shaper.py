@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from operator import add
 from typing import NamedTuple
 
+from agentd.model.units import MINUTE, SECOND
 from agentd.plugin import Carried, DataplaneError, Wire
 from agentd_plugins.dataplane.netlink import GONE, Netlink, lacking
 from agentd_plugins.dataplane.tags import ROOT, Tag, clear_qdisc
@@ -25,7 +26,7 @@ BURST_TIME = 0.02
 """A class may make up for this long a wait, as for a timer that is late on a busy machine."""
 QUEUE_TIME, LEAST_QUEUE, LONGEST_QUEUE = 0.1, 32, 10_000
 SMALL_PACKET = 64
-LONGEST_DELAY = 240 * 10**6
+LONGEST_DELAY = 4 * MINUTE
 """netem is told it in 32 bits of the kernel's ticks."""
 
 
@@ -171,7 +172,7 @@ class Shaper:
         limit = min(max(LEAST_QUEUE, int(ceiling / 8 * QUEUE_TIME / FRAME)), LONGEST_QUEUE)
         if delay and not self.lacks_netem:
             # Those in flight wait in the same queue.
-            room = min(limit + ceiling // 8 * delay // 10**6 // SMALL_PACKET, 2**20)
+            room = min(limit + ceiling // 8 * delay // SECOND // SMALL_PACKET, 2**20)
             if self._kernel.do("tc add", {errno.ENOENT: None}, kind="netem", **place, delay=delay, limit=room):
                 return
             self.lacks_netem = True
