@@ -75,7 +75,9 @@ def study(
         folder = None
         if out is not None:
             identity = identify("study", {}, (), quick=quick)
-            folder = held.enter_context(claim(out, identity, summary.file_names(studies), (), force))
+            folder = held.enter_context(claim(out, identity, summary.file_names(studies), (), force, may_reopen=True))
+            if folder.is_reopened:
+                return summary.stored_verdicts(folder, names)
             for one in reruns:
                 one.keep_in(folder.path / one.study.name, force)
         rerun.perform(reruns, held.enter_context(open_pool()), progress)

@@ -42,7 +42,8 @@ def sweep(
 
     The runs go to `jobs` processes, by default one for each core, or to the Dask cluster at `scheduler`.
     One that fails is warned of and listed in its row's `errors`. `out` names a folder for the report, from
-    which the same sweep resumes; `force` lets a different one replace it.
+    which the same sweep resumes; `force` lets a different one replace it. If another release of agentd made the
+    folder's runs, they are read and nothing is simulated, unless with `force`.
     """
     open_pool = pool_opener(jobs, scheduler)
     plan = _plan(lab, vary, settings, seed, seeds, oracle)
@@ -51,9 +52,12 @@ def sweep(
         if out is None:
             complete(found, pool, progress)
         else:
-            from agentd.study.report import sweep_report  # matplotlib takes a second to load
+            from agentd.study.report import reopening, sweep_report  # matplotlib takes a second to load
 
-            with claim(out, plan.identity(), sweep_report.FILES, plan.files, force) as folder:
+            with claim(out, plan.identity(), sweep_report.FILES, plan.files, force, may_reopen=True) as folder:
+                if folder.is_reopened:
+                    reopening.reopen(folder, found)
+                    return found.rows()
                 complete(found, pool, progress, Journal(folder.path / JOURNAL, found).keep)
                 folder.write(sweep_report.sweep_files(found))
     for cell in found.cells:

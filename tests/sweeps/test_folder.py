@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 from agentd import api
+from agentd.study.sweep import release
 from tests.sweeps.labs import WITH_MOODY
 
 pytestmark = [
@@ -76,8 +77,7 @@ def edit_manifest(change):
         (lambda: {"lab": "ring.yaml"}, "it is of another lab"),
         (lambda: append("link.yaml", "signalling: {max_crankbacks: 0}"), "link.yaml changed since"),
         (lambda: append("moody.py", "Moody.admit = lambda *_: False"), "moody.py changed since"),
-        (lambda: edit_manifest(lambda found: found["of"].update(version="0.0.1")), "it is from agentd 0.0.1"),
-        (lambda: edit_manifest(lambda found: found.update(format=2)), "is in format 2"),
+        (lambda: edit_manifest(lambda found: found["made_by"].update(version="../up")), "agentd.json is damaged"),
         (lambda: append("out/agentd.json", "}"), "agentd.json is damaged"),
     ],
 )
@@ -93,6 +93,89 @@ def test_a_different_sweep_replaces_nothing_without_force_and_reuses_nothing_wit
     assert Path("out/notes.txt").read_text() == "mine"
 
 
+@pytest.mark.parametrize("force", [False, True])
+def test_a_newer_format_is_refused_and_left_alone(force):
+    sweep()
+    Path("out/agentd.json").write_text('{"format": 2, "all else": "differs"}')
+    before = contents()
+    with pytest.raises(api.InputError, match=r"out is in format 2, from a newer agentd.*upgrade agentd"):
+        sweep(force=force)
+    assert contents() == before
+
+
+def as_another_release(**made_by):
+    """Its runs get a blocking that ours never have."""
+    edit_manifest(lambda found: found.update(made_by=found["made_by"] | (made_by or {"version": "0.0.1"}), later=1))
+    runs = [json.loads(line) for line in Path("out/runs.jsonl").read_text().splitlines()]
+    lines = (json.dumps(run | {"result": run["result"] | {"blocking": 0.875}}) for run in runs)
+    Path("out/runs.jsonl").write_text("\n".join(lines))
+
+
+def reopen(warning, **changes):
+    with pytest.warns(api.AgentdWarning, match=warning):
+        return api.sweep(**SWEEP | changes)
+
+
+@pytest.mark.parametrize(
+    ("made_by", "named"), [({"version": "0.0.1"}, "agentd 0.0.1,"), ({"code": "0"}, "with other code,")]
+)
+def test_the_runs_of_another_release_are_read_and_never_added_to(made_by, named):
+    sweep()
+    as_another_release(**made_by)
+    append("out/summary.csv", "my note")
+    before = contents()
+    assert [(row["blocking"], row["errors"]) for row in reopen(named)] == [(0.875, [])] * 2
+    for row in reopen("lacks 2 of the 4", seeds=2):
+        assert (row["blocking"], row["seeds"], [error["seed"] for error in row["errors"]]) == (0.875, 1, [1])
+    assert contents() == before
+
+
+def test_the_report_of_another_release_is_written_again_in_its_name_and_over_no_edits():
+    sweep()
+    as_another_release()
+    runs = Path("out/runs.jsonl").read_bytes()
+    for _ in range(2):
+        Path("out/report.html").unlink()
+        reopen("its report is written from them")
+        assert "<dt>simulated by</dt><dd>agentd 0.0.1</dd>" in Path("out/report.html").read_text()
+    assert Path("out/summary.csv").read_text().count("0.875") == 2
+    assert (Path("out/runs.jsonl").read_bytes(), json.loads(Path("out/agentd.json").read_text())["later"]) == (runs, 1)
+    Path("out/report.html").unlink()
+    append("out/summary.csv", "my note")
+    with pytest.raises(api.InputError, match=r"summary\.csv is yours"):
+        sweep()
+    Path("out/runs.jsonl").unlink()
+    with pytest.raises(api.InputError, match=r"is from agentd 0\.0\.1, and holds none of these runs"):
+        sweep()
+
+
+def test_force_runs_afresh_and_keeps_the_runs_of_another_release_in_a_folder_that_opens():
+    ours, _ = sweep()
+    for aside in ("out/agentd-0.0.1", "out/agentd-0.0.1-2"):
+        as_another_release()
+        assert reopen(f"are kept in {aside},", force=True) == ours
+        assert [row["blocking"] for row in reopen("are from agentd 0.0.1", out=aside)] == [0.875] * 2
+        assert sweep() == (ours, 2)
+
+
+def test_agentds_own_code_tells_releases_apart_and_not_sweeps(monkeypatch, tmp_path):
+    sweep()
+    files = json.loads(Path("out/agentd.json").read_text())["of"]["files"]
+    assert [entry.split()[0] for entry in files] == ["link.yaml", "moody.py"]
+    monkeypatch.setattr(release, "_roots", lambda: [tmp_path])
+    before = release.this_release()
+    append("moody.py", "# edited")
+    assert release.this_release() != before
+
+
+def test_a_simulation_of_another_release_is_not_overwritten(monkeypatch):
+    monkeypatch.setattr("agentd.study.report.run_report.run_files", lambda *_: {"result.json": b"{}"})
+    api.simulate("link.yaml", out="out")
+    edit_manifest(lambda found: found["made_by"].update(version="0.0.1"))
+    with pytest.raises(api.InputError, match=r"out is from agentd 0\.0\.1; .*--force"):
+        api.simulate("link.yaml", out="out")
+
+
 def test_an_imported_file_or_graph_is_part_of_what_a_sweep_is():
     small = {"vary": (), "settings": ["traffic.calls=20"]}
     Path("net.csv").write_text("from,to\nA,B\n")
@@ -105,10 +188,11 @@ def test_an_imported_file_or_graph_is_part_of_what_a_sweep_is():
         sweep(lab=nx.path_graph("BAC"), **small)
 
 
-def test_a_file_that_changes_during_the_sweep_stops_it_before_the_results_are_mixed():
+@pytest.mark.parametrize("change", [lambda path: append(path, "signalling: {max_crankbacks: 0}"), Path.unlink])
+def test_a_file_that_changes_during_the_sweep_stops_it_before_the_results_are_mixed(change):
     original = Path("link.yaml").read_text()
     with pytest.raises(api.AgentdError, match=r"link\.yaml changed during the sweep"):
-        api.sweep(**SWEEP, progress=lambda now: now.done and append("link.yaml", "signalling: {max_crankbacks: 0}"))
+        api.sweep(**SWEEP, progress=lambda now: now.done and change(Path("link.yaml")))
     Path("link.yaml").write_text(original)
     assert sweep()[1] == 1
 

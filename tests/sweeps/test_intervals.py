@@ -53,7 +53,7 @@ def test_rows_are_of_the_runs_that_simulate_gives_and_drop_into_pandas(shared_po
     assert (last.blocking, last.blocking_ci) == pytest.approx(((low + high) / 2, (high - low) / 2))
     low, high = stats.ttest_rel(*blocking).confidence_interval()
     assert (last.blocking_diff, last.blocking_diff_ci) == pytest.approx(((low + high) / 2, (high - low) / 2))
-    assert last.baseline == "signalling.max_crankbacks=4, traffic.load=0.9"
+    assert last["baseline.signalling.max_crankbacks"] == "4" and last["baseline.traffic.load"] == "0.9"
     assert last.path_computations_per_call == pytest.approx(sum(one["path_computations"] for one in giving_up) / 450)
     assert last.filter(regex="^blocked_(?!.*_(ci|diff)$)").sum() == pytest.approx(last.blocking)
     assert 0 < last.success_rate <= 1.1

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from agentd.config.errors import InputError, warn
 from agentd.study.papers.design import Experiment, Plot, Study
 from agentd.study.papers.evidence import Measurements
 from agentd.study.papers.rerun import COMMANDS, Rerun
@@ -16,6 +17,7 @@ from agentd.study.papers.verdicts import Verdict
 from agentd.study.report.charts import Series, bar_chart, line_chart
 from agentd.study.report.page import PAGE, Plate, Section, Table, figure_files, publish
 from agentd.study.sweep.estimates import Estimate, estimate
+from agentd.study.sweep.folder import Folder
 
 VERDICTS = "verdicts.json"
 _HOW = (
@@ -45,6 +47,20 @@ def summary_files(reruns: Sequence[Rerun], verdicts: list[dict[str, Any]], quick
     size = "quick: few seeds and short runs, so more is inconclusive" if quick else "full"
     page = publish("The papers, rerun", {"size": size}, sections)
     return {**page, VERDICTS: f"{json.dumps(verdicts, indent=2)}\n".encode()}
+
+
+def stored_verdicts(folder: Folder, papers: Sequence[str]) -> list[dict[str, Any]]:
+    """Of another release, whose experiments and claims need not be ours. So they are not judged again."""
+    rows = [row for row in json.loads(folder.read(VERDICTS) or "[]") if row["paper"] in papers]
+    afresh = "to run the study with this agentd, choose another folder, or add --force"
+    if not rows:
+        raise InputError(
+            f"--out: {folder.path} is from {folder.made_by}, and has no verdicts on this; {afresh}. "
+            f"Its sweeps open with the commands in each {COMMANDS}"
+        )
+    found = ", ".join(dict.fromkeys(row["paper"] for row in rows))
+    warn(f"the verdicts in {folder.path}, on {found}, are from {folder.made_by}, so nothing is run; {afresh}")
+    return rows
 
 
 def _claims(study: Study, verdicts: list[dict[str, Any]]) -> Table:

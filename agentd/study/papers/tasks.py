@@ -1,6 +1,5 @@
 """One part of an experiment, made ready to run, and kept in its own folder where there is one."""
 
-import inspect
 import json
 import shlex
 from abc import ABC, abstractmethod
@@ -21,7 +20,6 @@ from agentd.study.report.tables import to_csv
 from agentd.study.sweep.axes import Point, describe
 from agentd.study.sweep.comparison import Sweep
 from agentd.study.sweep.folder import JOURNAL, Folder, claim
-from agentd.study.sweep.identity import digests
 from agentd.study.sweep.journal import Journal
 from agentd.study.sweep.measures import measures
 from agentd.study.sweep.plan import Plan
@@ -124,10 +122,8 @@ class Analysis(Task):
     """It is kept only once it is whole."""
 
     def resume(self, path: Path, force: bool, held: ExitStack) -> None:
-        assert self.part.analysis is not None
-        files = {*self.plan.files, Path(inspect.getfile(self.part.analysis))}
-        identity = self.plan.identity() | {"command": "study", "files": digests(files), "seeds": len(self.plan.seeds)}
-        self._folder = held.enter_context(claim(path, identity, (_KEPT, _TABLE), files, force))
+        identity = self.plan.identity() | {"command": "study", "seeds": len(self.plan.seeds)}
+        self._folder = held.enter_context(claim(path, identity, (_KEPT, _TABLE), self.plan.files, force))
         if not force:
             with suppress(FileNotFoundError):
                 for cell, results in zip(self.sweep.cells, json.loads((path / _KEPT).read_bytes()), strict=True):

@@ -35,7 +35,7 @@ class Use(NamedTuple):
 
 
 def hot_links(lab: Lab, results: Sequence[Result], text: str = "") -> Section:
-    """The means of these results, which must be of the lab's own links."""
+    """The means of these results, which must all have the same links."""
     uses = [_mean_use(same) for same in zip(*(result["links"] for result in results), strict=True)]
     uses.sort(key=lambda use: (-use.blocked, -use.utilisation))
     rows = [
@@ -51,7 +51,10 @@ def hot_links(lab: Lab, results: Sequence[Result], text: str = "") -> Section:
         "Each half of a link is the direction that leaves the nearer node. "
         "The more set-ups it refused, the thicker it is. Of parallel links, the hottest shows."
     )
-    plates = [Plate(NAME, _map(lab, uses), caption)] if len(lab.topology.nodes) <= _MOST_NODES else []
+    # Another release may have made a different network of the same lab.
+    nodes = lab.topology.outgoing
+    can_draw = len(nodes) <= _MOST_NODES and all(use.tail in nodes for use in uses)
+    plates = [Plate(NAME, _map(lab, uses), caption)] if can_draw else []
     return Section("Hot links", text, plates, Table(("from", "to", ">mean utilisation", ">refused"), rows))
 
 

@@ -24,7 +24,8 @@ _COLUMNS = {
 }
 
 
-def sweep_files(sweep: Sweep, figures: bool = True) -> dict[str, bytes]:
+def sweep_files(sweep: Sweep, figures: bool = True, simulated_by: str = "") -> dict[str, bytes]:
+    """`simulated_by` names the release that made the runs, if that is not this one."""
     plan, rows = sweep.plan, sweep.rows()
     first = plan.points[0]
     facts = {
@@ -32,9 +33,10 @@ def sweep_files(sweep: Sweep, figures: bool = True) -> dict[str, bytes]:
         "set": "\n".join(plan.settings),
         "seeds": ", ".join(map(str, plan.seeds)),
         "warnings": "\n".join(plan.warnings),
+        "simulated by": simulated_by,
     }
     sections = [
-        *_failures(sweep),
+        *_failures(sweep, can_resume=not simulated_by),
         _summary(sweep, rows),
         *(_figures(sweep) if figures else ()),
         lab_section(plan.lab(first), f"With {describe(first)}." if first else ""),
@@ -57,14 +59,15 @@ def _run(cell: Cell, seed: int) -> dict[str, Any]:
 
 
 def _flat(row: Row) -> Row:
-    return {key: value for key, value in row.items() if key not in ("settings", "errors")}
+    flat = {key: value for key, value in row.items() if key not in ("settings", "errors")}
+    return flat | {"baseline": row["baseline"] and describe(row["baseline"])}
 
 
-def _failures(sweep: Sweep) -> Iterator[Section]:
+def _failures(sweep: Sweep, can_resume: bool) -> Iterator[Section]:
     failed = [(cell, seed, outcome) for cell in sweep.cells for seed, outcome in cell.failures.items()]
     if failed:
         rows = [(describe(cell.settings), seed, outcome.error) for cell, seed, outcome in failed]
-        text = "They are left out of every mean below. Running the sweep again tries only these."
+        text = "They are left out of every mean below." + " Running the sweep again tries only these." * can_resume
         traceback = next((outcome.traceback for *_, outcome in failed if outcome.traceback), "")
         yield Section("Runs that failed", text, table=Table(("settings", ">seed", "error"), rows), listing=traceback)
 

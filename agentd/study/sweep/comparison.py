@@ -90,7 +90,7 @@ class Sweep:
         baseline = self.baseline(cell)
         own = {seed: measures(result) for seed, result in cell.results.items()}
         other = {seed: measures(result) for seed, result in baseline.results.items()} if baseline else {}
-        row: Row = {"settings": cell.settings, "seeds": len(own), "baseline": baseline and describe(baseline.settings)}
+        row: Row = {"settings": cell.settings, "seeds": len(own), "baseline": baseline and baseline.settings}
         for name in names:
             values, base = ({seed: found[name] for seed, found in side.items()} for side in (own, other))
             row[name], row[f"{name}_ci"] = estimate(values.values())[:2] if values else (None, None)

@@ -1,11 +1,10 @@
-"""What makes two sweeps, or two runs, the same one."""
+"""What makes two sweeps, or two runs, the same work, whichever release of agentd does it."""
 
 import hashlib
 import inspect
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import networkx as nx
 from agentd.network.events import PluginEvent
 from agentd.network.lab import Lab, LabSource
 from agentd.network.lab_source import document_of
+from agentd.study.sweep.release import is_release_code
 
 Identity = dict[str, Any]
 
@@ -30,7 +30,7 @@ def sources_of(lab: Lab) -> Iterator[Path]:
 
 
 def identify(command: str, lab: LabSource, files: Iterable[Path], **arguments: Any) -> Identity:
-    """By content, so that a folder may be moved. It is plain JSON."""
+    """By content, so that a folder may be moved. It is plain JSON, and every later release must give the same."""
     if isinstance(lab, str | os.PathLike):
         name = Path(lab).resolve().name if Path(lab).exists() else os.fspath(lab)
     else:
@@ -39,7 +39,8 @@ def identify(command: str, lab: LabSource, files: Iterable[Path], **arguments: A
             (graph.graph, list(graph.nodes.items()), list(graph.edges.items())) if isinstance(graph, nx.Graph) else ()
         )
         name = digest(repr((document.data, parts)).encode())
-    return {"command": command, "version": version("qos-agentd"), "lab": name, "files": digests(files), **arguments}
+    theirs = (path for path in files if not is_release_code(path))
+    return {"command": command, "lab": name, "files": digests(theirs), **arguments}
 
 
 def digests(files: Iterable[Path]) -> list[str]:
@@ -54,8 +55,6 @@ def difference(earlier: Identity, later: Identity) -> str | None:
     """The first, in words."""
     if earlier.get("command") != later["command"]:
         return f"it is from `agentd {earlier.get('command')}`"
-    if earlier.get("version") != later["version"]:
-        return f"it is from agentd {earlier.get('version')}"
     for key in later:
         if key != "files" and earlier.get(key) != later[key]:
             return "it is of another lab" if key == "lab" else f"its --{key} was different"
