@@ -38,7 +38,7 @@ def main() -> None:
         sys.exit(f"{__doc__}\nA PARSER is one of {', '.join(PARSERS)}.")
     with atheris.instrument_imports(include=["agentd.network.importers"]):
         from agentd.config.errors import InputError
-        from agentd.network.importers.formats import reader_for
+        from agentd.network.importers.formats.detection import reader_for
         from agentd.network.importers.records import Source
         from tests.importers.reading import SAMPLES, read_alone
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from agentd.network.topohub_import import known_names, node_link_data
+from agentd.network.importers.formats.topohub import known_names, node_link_data
 
 
 def networks(words: str | Sequence[str] = ()) -> list[dict[str, Any]]:

@@ -19,8 +19,8 @@ from agentd.config.writing import replacing, unwritable
 from agentd.model.units import seconds
 from agentd.network.export import exported
 from agentd.network.lab import LabSource
-from agentd.network.lab_file import LabFile
 from agentd.network.offered_load import offered_load
+from agentd.network.sections.lab_file import LabFile
 from agentd.plugin.kinds import DEFAULTS, KINDS
 from agentd.plugin.options import json_schema
 from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault

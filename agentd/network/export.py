@@ -10,7 +10,7 @@ from agentd.config.writing import to_yaml
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import COST, DELAY, JITTER
 from agentd.model.units import format_bandwidth, format_duration
-from agentd.network.importing import located
+from agentd.network.importers.locating import located
 from agentd.network.lab import Lab
 from agentd.network.topology import LabLink
 from agentd.router.config import LinkConfig

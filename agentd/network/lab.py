@@ -10,13 +10,13 @@ import networkx as nx
 from agentd.config.plugins import Section, Selection, check_network, extra_sources, load_registry, select
 from agentd.model.names import Name, ancestors
 from agentd.model.units import format_duration
-from agentd.network.build_faults import fault_event
-from agentd.network.build_flows import named_nodes
-from agentd.network.build_topology import TopologyBuilder
+from agentd.network.building.faults import fault_event
+from agentd.network.building.flows import named_nodes
+from agentd.network.building.topology import TopologyBuilder
+from agentd.network.building.traffic_sources import LabTraffic
 from agentd.network.events import Event, PluginEvent
-from agentd.network.lab_file import LabFile
 from agentd.network.lab_source import LabSource, document_of, override
-from agentd.network.lab_traffic import LabTraffic
+from agentd.network.sections.lab_file import LabFile
 from agentd.network.traffic import Traffic
 from agentd.network.traffic_warnings import too_light, too_short
 from agentd.plugin.options import Location

@@ -12,12 +12,12 @@ from agentd.config.document import Document
 from agentd.config.errors import InputError
 from agentd.config.yaml_text import MAX_DEPTH
 from agentd.model.names import suggestion
-from agentd.network.importers.containerlab import is_containerlab
-from agentd.network.importers.edge_list import UNKNOWN
-from agentd.network.importers.formats import read_yaml_network, reader_for
+from agentd.network.importers.formats.containerlab import is_containerlab
+from agentd.network.importers.formats.detection import read_yaml_network, reader_for
+from agentd.network.importers.formats.edge_list import UNKNOWN
+from agentd.network.importers.formats.topohub import known_names
+from agentd.network.importers.locating import GRAPH
 from agentd.network.importers.records import Source
-from agentd.network.importing import GRAPH
-from agentd.network.topohub_import import known_names
 
 LabSource = str | os.PathLike[str] | Mapping[str, Any]
 """A lab file, a topology file, a topohub name, or what a lab file would hold. A networkx graph may stand for a file."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from agentd.model.calls import CallEvent, Change
 from agentd.model.units import format_duration, seconds
-from agentd.network.event_section import ACTIONS, EventEntry
 from agentd.network.lab import Lab
+from agentd.network.sections.events import ACTIONS, EventEntry
 from agentd.network.traffic import Arrival
 from agentd.sim.network import Network
 from agentd.study.pace import pace_of

@@ -6,7 +6,7 @@ import pytest
 
 from agentd.config import yaml_text
 from agentd.model import units
-from agentd.network import build_topology
+from agentd.network.building import topology as building
 from agentd.network.lab import Lab
 from tests.files.labs import FULL, LINE, generated, read, refusal
 
@@ -105,7 +105,7 @@ def test_limits_of_a_file(tmp_path, make, limit):
 
 
 def test_the_node_limit_holds_for_written_links(tmp_path, monkeypatch):
-    monkeypatch.setattr(build_topology, "MAX_NODES", 2)
+    monkeypatch.setattr(building, "MAX_NODES", 2)
     assert "3 nodes are more than the limit of 2" in refusal(read, tmp_path, LINE)
 
 

@@ -7,8 +7,8 @@ from agentd.model.units import format_bandwidth, format_duration
 from agentd.network.importers.assemble import assemble
 from agentd.network.importers.call_lists import read_calls
 from agentd.network.importers.demand_files import read_demands
-from agentd.network.importers.formats import reader_for
-from agentd.network.importers.node_names import NodeNames
+from agentd.network.importers.formats.detection import reader_for
+from agentd.network.importers.node_lookup import NodeNames
 from agentd.network.lab import Lab
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -10,8 +10,8 @@ import networkx as nx
 import pytest
 
 from agentd import api
+from agentd.network.importers.formats.topohub import known_names, node_link_data
 from agentd.network.lab import Lab
-from agentd.network.topohub_import import known_names, node_link_data
 from tests.files.labs import refusal, write
 from tests.importers.reading import NAMES, SAMPLES, TRAFFIC, lab_of, links, meaning, said
 from tests.support import PROJECT, run_agentd

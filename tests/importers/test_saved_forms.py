@@ -9,8 +9,8 @@ from random import Random
 import pytest
 
 from agentd.config.errors import InputError
-from agentd.network.importers.quantities import Column
 from agentd.network.importers.records import Source
+from agentd.network.importers.tables.quantities import Column
 from tests.files.labs import write
 from tests.importers.reading import NAMES, SAMPLES, lab_of, meaning
 

@@ -7,8 +7,8 @@ from agentd.model.names import quoted, suggestion
 from agentd.network.imported import Demand, Imported, ImportedLink
 from agentd.network.importers.link_values import LinkValues
 from agentd.network.importers.naming import name_nodes, renames
-from agentd.network.importers.quantities import Column, describe_unit
 from agentd.network.importers.records import Pairing, Parsed, Place, Record, Source, counted
+from agentd.network.importers.tables.quantities import Column, describe_unit
 
 
 def assemble(source: Source, parsed: Parsed) -> Imported:

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 from agentd.model.qos import bounds_of
 from agentd.model.units import DAY, MAX_DURATION, SECOND
 from agentd.network.call_log import COLUMNS
-from agentd.network.importers.headings import by_role, end_columns, heading
-from agentd.network.importers.node_names import NodeNames
-from agentd.network.importers.quantities import Column, scale_of, unit_in
+from agentd.network.importers.node_lookup import NodeNames
 from agentd.network.importers.records import Source, listed
-from agentd.network.importers.rows import Row
-from agentd.network.importers.table import Table, read_table
+from agentd.network.importers.tables.headings import by_role, end_columns, heading
+from agentd.network.importers.tables.quantities import Column, scale_of, unit_in
+from agentd.network.importers.tables.rows import Row
+from agentd.network.importers.tables.table import Table, read_table
 from agentd.network.traffic import Request
 
 _ROLES = {

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 from agentd.network.imported import Demand
 from agentd.network.importers.assemble import read_volumes
-from agentd.network.importers.edge_list import ends_of, heads_ends, is_matrix, read_edge_list
-from agentd.network.importers.formats import reader_for
-from agentd.network.importers.headings import by_role, chosen_column, heading, role_of_unit, unit_column
-from agentd.network.importers.matrix import columns_of, entries, heads_matrix, is_entry, is_square
-from agentd.network.importers.node_names import NodeNames
-from agentd.network.importers.quantities import unit_in, with_unit
+from agentd.network.importers.formats.detection import reader_for
+from agentd.network.importers.formats.edge_list import ends_of, heads_ends, is_matrix, read_edge_list
+from agentd.network.importers.formats.repetita import read_repetita
+from agentd.network.importers.formats.rocketfuel import read_rocketfuel
+from agentd.network.importers.node_lookup import NodeNames
 from agentd.network.importers.records import Place, Record, Source, listed
-from agentd.network.importers.repetita import read_repetita
-from agentd.network.importers.rocketfuel import read_rocketfuel
-from agentd.network.importers.rows import Row
-from agentd.network.importers.table import Table, read_table
+from agentd.network.importers.tables.headings import by_role, chosen_column, heading, role_of_unit, unit_column
+from agentd.network.importers.tables.matrix import columns_of, entries, heads_matrix, is_entry, is_square
+from agentd.network.importers.tables.quantities import unit_in, with_unit
+from agentd.network.importers.tables.rows import Row
+from agentd.network.importers.tables.table import Table, read_table
 
 _VOLUME = {"volume": "volume demand traffic bandwidth bw value load rate amount weight"}
 

@@ -7,9 +7,17 @@ from math import asin, cos, radians, sin, sqrt
 from agentd.model.names import quoted
 from agentd.model.units import MAX_COST
 from agentd.network.imported import Point
-from agentd.network.importers.headings import LINK_ROLES, by_role, chosen_column, heading, role_of_unit, unit_column
 from agentd.network.importers.naming import Nodes
-from agentd.network.importers.quantities import (
+from agentd.network.importers.records import Parsed, Record, Source, counted, listed
+from agentd.network.importers.tables.headings import (
+    LINK_ROLES,
+    by_role,
+    chosen_column,
+    heading,
+    role_of_unit,
+    unit_column,
+)
+from agentd.network.importers.tables.quantities import (
     KINDS,
     Column,
     describe_unit,
@@ -19,7 +27,6 @@ from agentd.network.importers.quantities import (
     unit_in,
     with_unit,
 )
-from agentd.network.importers.records import Parsed, Record, Source, counted, listed
 
 MICROSECONDS_PER_KM = 5
 """Light in fibre."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from agentd.model.names import MAX_NAME_PARTS, Name, quoted
 from agentd.network.imported import Point
-from agentd.network.importers.headings import by_role, chosen_column
 from agentd.network.importers.records import Attributes, Source
+from agentd.network.importers.tables.headings import by_role, chosen_column
 from agentd.network.topology import ANY
 
 _ROLES = {

@@ -8,7 +8,7 @@ from typing import Any
 
 import networkx as nx
 
-from agentd.network.importing import GRAPH
+from agentd.network.importers.locating import GRAPH
 from agentd.network.lab import Lab
 from agentd.network.lab_source import document_of
 from agentd.study.sweep.pool import LocalPool

@@ -5,8 +5,8 @@ import re
 from typing import NamedTuple
 
 from agentd.model.names import quoted
+from agentd.network.importers.formats.zoo import with_zoo_speeds
 from agentd.network.importers.records import Pairing, Parsed, Source
-from agentd.network.importers.zoo import with_zoo_speeds
 
 _TOKEN = re.compile(r'\n|#.*|"(?:\\"(?![\s\]])|\\"(?=[^"\n]*"\s*$)|[^"])*"?|[\[\]]|[^\s\[\]"]+', re.MULTILINE)
 _OWN_KEYS = ("id", "label", "source", "target", "directed", "multigraph")

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from agentd.model.names import quoted
+from agentd.network.importers.formats.xml_tree import Element
 from agentd.network.importers.records import Pairing, Parsed, Place, Record, Source
-from agentd.network.importers.xml_tree import Element
 
 _SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*(?:\(\s*(\))?)?", re.IGNORECASE)
 _NODE = re.compile(r"([^\s()]+)\s*(?:\(\s*(?:([^\s()]+?),?\s+([^\s()]+)\s*)?\))?")

@@ -11,16 +11,16 @@ from agentd.config.document import Document
 from agentd.config.settings import DEFAULT_CAPACITY, DEFAULT_DELAY
 from agentd.model.names import DEFAULT_LINK_ID, Name, check_name, first_clash
 from agentd.model.units import format_bandwidth, format_duration
-from agentd.network.dimensioning import dimensioned
+from agentd.network.building.dimensioning import dimensioned
+from agentd.network.building.node_details import with_details
 from agentd.network.generators import GENERATORS
 from agentd.network.grouping import grouped_names
 from agentd.network.imported import Imported
-from agentd.network.importing import import_network
+from agentd.network.importers.locating import import_network
 from agentd.network.lab_source import Held
 from agentd.network.limits import MAX_LINKS, MAX_NODES
-from agentd.network.node_details import with_details
+from agentd.network.sections.topology import FILE, LinkEntry, LinkValues, TopologySection
 from agentd.network.topology import ANY, LabLink, Topology
-from agentd.network.topology_section import FILE, LinkEntry, LinkValues, TopologySection
 from agentd.plugin.options import Location
 from agentd.router.config import LinkConfig
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from agentd.network.importers.quantities import is_absent, unit_in
 from agentd.network.importers.records import Record, Source
-from agentd.network.importers.rows import Row, lacks_corner
-from agentd.network.importers.table import SAMPLE, Table
+from agentd.network.importers.tables.quantities import is_absent, unit_in
+from agentd.network.importers.tables.rows import Row, lacks_corner
+from agentd.network.importers.tables.table import SAMPLE, Table
 
 _NOTHING = re.compile(r"[0.,]+(e[-+]?0+)?|-1([.,]0*)?(e\+0+)?|x", re.IGNORECASE)
 

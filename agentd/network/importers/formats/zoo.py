@@ -2,8 +2,8 @@
 
 import re
 
-from agentd.network.importers.quantities import is_absent, line_rate, scale_of
 from agentd.network.importers.records import Attributes, Parsed, Source
+from agentd.network.importers.tables.quantities import is_absent, line_rate, scale_of
 
 RAW = "LinkSpeedRaw"
 _SPEED = re.compile(

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from agentd.config.document import Document
 from agentd.model.units import SECOND
-from agentd.network.build_traffic import TrafficBuilder
+from agentd.network.building.traffic import TrafficBuilder
 from agentd.network.flow import Block, Flow, mix_of
 from agentd.network.imported import Demand, Imported
 from agentd.network.importers.call_lists import read_calls
 from agentd.network.importers.demand_files import read_demands
-from agentd.network.importers.node_names import NodeNames
-from agentd.network.importing import as_given, read_named
-from agentd.network.lab_file import LabFile
+from agentd.network.importers.locating import as_given, read_named
+from agentd.network.importers.node_lookup import NodeNames
+from agentd.network.sections.lab_file import LabFile
 from agentd.network.topology import Topology
 from agentd.network.traffic import Request, Traffic
 

@@ -6,8 +6,8 @@ from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.model.units import MAX_DURATION
 from agentd.network.flow import Block, Flow, Range, mix_of
+from agentd.network.sections.traffic import FlowEntry, Holding
 from agentd.network.topology import ANY, Topology
-from agentd.network.traffic_section import FlowEntry, Holding
 from agentd.plugin.options import Location
 
 

@@ -7,18 +7,18 @@ from itertools import dropwhile, islice
 from agentd.config.document import Document
 from agentd.config.errors import InputError
 from agentd.model.names import quoted
-from agentd.network.importers.brite import read_brite
-from agentd.network.importers.containerlab import is_containerlab, read_containerlab
-from agentd.network.importers.edge_list import read_edge_list, read_networkx_edge_list
-from agentd.network.importers.gml import read_gml
-from agentd.network.importers.graphml import read_graphml
-from agentd.network.importers.node_link import load_json, read_node_link
-from agentd.network.importers.pyntm import read_pyntm
+from agentd.network.importers.formats.brite import read_brite
+from agentd.network.importers.formats.containerlab import is_containerlab, read_containerlab
+from agentd.network.importers.formats.edge_list import read_edge_list, read_networkx_edge_list
+from agentd.network.importers.formats.gml import read_gml
+from agentd.network.importers.formats.graphml import read_graphml
+from agentd.network.importers.formats.node_link import load_json, read_node_link
+from agentd.network.importers.formats.pyntm import read_pyntm
+from agentd.network.importers.formats.repetita import read_repetita
+from agentd.network.importers.formats.rocketfuel import is_rocketfuel, read_rocketfuel
+from agentd.network.importers.formats.sndlib import read_sndlib_native, read_sndlib_xml
+from agentd.network.importers.formats.xml_tree import read_xml
 from agentd.network.importers.records import Parsed, Source
-from agentd.network.importers.repetita import read_repetita
-from agentd.network.importers.rocketfuel import is_rocketfuel, read_rocketfuel
-from agentd.network.importers.sndlib import read_sndlib_native, read_sndlib_xml
-from agentd.network.importers.xml_tree import read_xml
 
 Reader = Callable[[Source], Parsed]
 

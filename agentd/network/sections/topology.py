@@ -18,7 +18,7 @@ from agentd.config.settings import Capacity, Cost, LinkId, empty_as
 from agentd.model.names import quoted, suggestion
 from agentd.network.field_types import Names, OrSchema, Pair, Range, Several, Text
 from agentd.network.generators import GENERATORS
-from agentd.network.importers.quantities import scale_of
+from agentd.network.importers.tables.quantities import scale_of
 from agentd.network.limits import MAX_GROUPS
 from agentd.plugin.options import Duration, NodeName, Settings, json_schema, mistake
 

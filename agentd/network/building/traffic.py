@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.model.units import MAX_DURATION, MAX_RATE, SECOND, format_bandwidth, format_duration
-from agentd.network.build_flows import build_flow, with_holding, with_sizes, within_pieces
-from agentd.network.default_traffic import DEFAULT_RATE, default_erlangs, default_sizes
+from agentd.network.building.default_traffic import DEFAULT_RATE, default_erlangs, default_sizes
+from agentd.network.building.flows import build_flow, with_holding, with_sizes, within_pieces
 from agentd.network.flow import Block, Flow
 from agentd.network.imported import Demand
 from agentd.network.limits import MAX_CALLS
 from agentd.network.offered_load import offered_load
+from agentd.network.sections.traffic import DemandsEntry, TrafficSection
 from agentd.network.topology import Topology
 from agentd.network.traffic import Traffic
-from agentd.network.traffic_section import DemandsEntry, TrafficSection
 
 LEAST_CALLS, MOST_CALLS = 2_000, 100_000
 

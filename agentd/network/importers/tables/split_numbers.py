@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from agentd.network.importers.quantities import unit_in
 from agentd.network.importers.records import Source
-from agentd.network.importers.rows import Row, lacks_corner, wider_rows
+from agentd.network.importers.tables.quantities import unit_in
+from agentd.network.importers.tables.rows import Row, lacks_corner, wider_rows
 
 _CURE = "a comma in a name or a number, like 1,000, needs quotes"
 _THOUSAND = re.compile(r",[1-9][0-9]{0,2},000 ?[a-zA-Z/]*,")

@@ -1,8 +1,8 @@
 """A lab file's faults, with their names checked against the topology."""
 
 from agentd.config.document import Document
-from agentd.network.event_section import ACTIONS, EventEntry
 from agentd.network.events import ClockEvent, Event, FreezeEvent, LinkEvent, NodeEvent, StallEvent
+from agentd.network.sections.events import ACTIONS, EventEntry
 from agentd.network.topology import Topology
 from agentd.plugin.options import Location
 

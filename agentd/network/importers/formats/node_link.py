@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from agentd.network.importers.headings import end_columns
 from agentd.network.importers.records import Pairing, Parsed, Record, Source
+from agentd.network.importers.tables.headings import end_columns
 
 _HOLDERS = ("data", "attributes", "attrs", "properties", "metadata", "params", "opts", "value")
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from agentd.network.importers.formats.xml_tree import Element
+from agentd.network.importers.formats.zoo import with_zoo_speeds
 from agentd.network.importers.records import Pairing, Parsed, Source
-from agentd.network.importers.xml_tree import Element
-from agentd.network.importers.zoo import with_zoo_speeds
 
 _KINDS = ("node", "edge")
 

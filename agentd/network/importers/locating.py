@@ -12,11 +12,11 @@ from agentd.config.document import Document
 from agentd.model.names import quoted, suggestion
 from agentd.network.imported import Imported
 from agentd.network.importers.assemble import assemble
-from agentd.network.importers.formats import reader_for
-from agentd.network.importers.node_link import read_graph
+from agentd.network.importers.formats.detection import reader_for
+from agentd.network.importers.formats.node_link import read_graph
+from agentd.network.importers.formats.topohub import known_names, read_topohub
 from agentd.network.importers.records import Source
-from agentd.network.topohub_import import known_names, read_topohub
-from agentd.network.topology_section import TopologySection
+from agentd.network.sections.topology import TopologySection
 from agentd.plugin.options import Location, Settings
 
 GRAPH = "graph"

@@ -1,4 +1,4 @@
-"""The lab file as written. `lab.py` checks its names against the topology."""
+"""The top level of a lab file, with its smaller sections."""
 
 import re
 from typing import Annotated
@@ -7,10 +7,10 @@ from pydantic import AfterValidator, Field
 
 from agentd.config.settings import PluginSection, Priority, Shared, empty_as
 from agentd.model.names import quoted
-from agentd.network.event_section import EventEntry
 from agentd.network.field_types import Text
-from agentd.network.topology_section import TopologySection
-from agentd.network.traffic_section import TrafficSection
+from agentd.network.sections.events import EventEntry
+from agentd.network.sections.topology import TopologySection
+from agentd.network.sections.traffic import TrafficSection
 from agentd.plugin.options import Settings
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from agentd.network.importers.headings import role_of_unit
-from agentd.network.importers.quantities import DECIMAL_COMMA, is_absent, is_quantity, unit_in
 from agentd.network.importers.records import Source
-from agentd.network.importers.rows import Row, lacks_corner, split_rows, wider_rows
-from agentd.network.importers.split_numbers import refuse_split_numbers
+from agentd.network.importers.tables.headings import role_of_unit
+from agentd.network.importers.tables.quantities import DECIMAL_COMMA, is_absent, is_quantity, unit_in
+from agentd.network.importers.tables.rows import Row, lacks_corner, split_rows, wider_rows
+from agentd.network.importers.tables.split_numbers import refuse_split_numbers
 
 SEPARATORS = "\t;|, "
 """A space stands for any run of white space."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import topohub
 
-from agentd.network.importers.node_link import read_node_link
+from agentd.network.importers.formats.node_link import read_node_link
 from agentd.network.importers.records import Parsed, Source
 
 

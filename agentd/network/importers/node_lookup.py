@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from agentd.model.names import Name, quoted
 from agentd.network.imported import Imported
 from agentd.network.importers.records import Place, Source
-from agentd.network.importers.rows import tidied
+from agentd.network.importers.tables.rows import tidied
 from agentd.network.topology import Topology
 
 

@@ -2,9 +2,9 @@
 
 import re
 
-from agentd.network.importers.quantities import unit_in
 from agentd.network.importers.records import Pairing, Parsed, Record, Source
-from agentd.network.importers.rows import Row, split_rows
+from agentd.network.importers.tables.quantities import unit_in
+from agentd.network.importers.tables.rows import Row, split_rows
 
 _COLUMNS = {
     "INTERFACES_TABLE": ["node_object_name", "remote_node_object_name", "name", "cost", "capacity", "circuit_id"],

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from agentd.model.names import quoted
-from agentd.network.importers.headings import (
+from agentd.network.importers.records import Pairing, Parsed, Source
+from agentd.network.importers.tables.headings import (
     LINK_ROLES,
     by_role,
     chosen_column,
@@ -13,11 +14,10 @@ from agentd.network.importers.headings import (
     heading,
     squashed,
 )
-from agentd.network.importers.matrix import columns_of, entries, heads_matrix, is_nothing, is_square
-from agentd.network.importers.quantities import is_quantity, unit_in
-from agentd.network.importers.records import Pairing, Parsed, Source
-from agentd.network.importers.rows import Row
-from agentd.network.importers.table import Table, read_table
+from agentd.network.importers.tables.matrix import columns_of, entries, heads_matrix, is_nothing, is_square
+from agentd.network.importers.tables.quantities import is_quantity, unit_in
+from agentd.network.importers.tables.rows import Row
+from agentd.network.importers.tables.table import Table, read_table
 
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]: *(?:['"]([^'"]*)['"]|(?:np\.\w+\()?([^,)}]*))""")
 _COMMON_HEADERS = (("u", "v"), ("i", "j"), ("left", "right"))

@@ -3,8 +3,8 @@
 from agentd.config.document import Document
 from agentd.model.names import Name
 from agentd.network.imported import Imported
+from agentd.network.sections.topology import TopologySection
 from agentd.network.topology import ANY, Topology
-from agentd.network.topology_section import TopologySection
 
 
 def with_details(document: Document, section: TopologySection, topology: Topology, imported: Imported) -> Imported:

@@ -1,0 +1,1 @@
+"""From a lab file's sections to its topology, traffic and faults, noting all that is assumed."""
