@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from agentd.config import yaml_text
 from agentd.config.errors import InputError
 from agentd.config.explaining import explain
+from agentd.config.reading import MAX_FILE_BYTES, check_size, read_text
 from agentd.model.names import quoted
 from agentd.plugin.options import Location
 
@@ -34,11 +35,11 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> "Document":
-        return cls.parse(path, yaml_text.read_text(path))
+        return cls.parse(path, read_text(path))
 
     @classmethod
     def parse(cls, path: Path, text: str) -> "Document":
-        yaml_text.check_size(path, len(text), yaml_text.MAX_FILE_BYTES)
+        check_size(path, len(text), MAX_FILE_BYTES)
         try:
             data, lines = yaml_text.parse(text)
         except yaml_text.YamlMistake as mistake:

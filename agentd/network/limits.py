@@ -1,4 +1,4 @@
-"""How large a lab may be. The limits of the file itself are in `config/yaml_text.py`."""
+"""How large a lab may be. The limits of the file itself are in `config/reading.py` and `config/yaml_text.py`."""
 
 MAX_IMPORTED_BYTES = 64 * 2**20
 MAX_NODES = 50_000

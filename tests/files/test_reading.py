@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from agentd.config import yaml_text
+from agentd.config.reading import MAX_FILE_BYTES
 from agentd.model import units
 from agentd.network.building import topology as building
 from agentd.network.lab import Lab
@@ -92,7 +92,7 @@ BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9
 @pytest.mark.parametrize(
     ("make", "limit"),
     [
-        (lambda: "#" * (yaml_text.MAX_FILE_BYTES + 1), "limit of 16 MiB"),
+        (lambda: "#" * (MAX_FILE_BYTES + 1), "limit of 16 MiB"),
         (lambda: "a: " + "[" * 40 + "]" * 40, "limit of 32 levels"),
         (lambda: "a: " + "[" * 100_000, "limit of 32 levels"),
         (lambda: BOMB, "limit of 2,000,000 values"),

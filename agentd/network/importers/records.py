@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from agentd.config.errors import InputError
-from agentd.config.yaml_text import read_text
+from agentd.config.reading import read_text
 from agentd.model.names import quoted
 from agentd.network.limits import MAX_IMPORTED_BYTES
 
