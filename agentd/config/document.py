@@ -18,7 +18,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 MOST_MISTAKES = 10
 _KEY_PART = re.compile(r"\.?([^.\[\]=]+)|\[([^\[\]]+)\]")
-_LISTS = {("links",), ("flows",), ("events",), ("extra_plugins",)}
+_LISTS = {("links",), ("flows",), ("events",), ("extra_plugins",), ("packages",)}
 _CHOSEN_BY_NAME = re.compile(r"(.*\.)?plugins\.\w+|topology\.generate")
 """Where a name alone is short for {use: name}."""
 
@@ -61,6 +61,9 @@ class Document:
             if where[:end] in self._lines:
                 return f"{self.source}:{self._lines[where[:end]]}" + (f": {key}" if key else "")
         return f"{self.source}: {key}" if key else self.source
+
+    def path_of(self, name: str) -> Path:
+        return Path.home() / name[2:] if name.startswith("~/") else self.folder / name
 
     def is_overridden(self, where: Location) -> bool:
         return where in self._overrides

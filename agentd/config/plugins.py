@@ -1,7 +1,6 @@
 """Turns the `plugins` and `extra_plugins` of a file into classes with checked options."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from agentd.config.document import Document
@@ -28,10 +27,7 @@ class Selection(NamedTuple):
 
 
 def extra_sources(document: Document, sources: list[str]) -> list[str]:
-    def located(source: str) -> str:
-        return str((document.folder / (Path.home() / source[2:] if source.startswith("~/") else source)).absolute())
-
-    return [located(source) if is_file(source) else source for source in sources]
+    return [str(document.path_of(source).absolute()) if is_file(source) else source for source in sources]
 
 
 def load_registry(document: Document, sources: list[str]) -> Registry:

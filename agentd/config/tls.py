@@ -61,7 +61,7 @@ class _Unusable(Exception):
 
 def agent_credentials(document: Document, section: TlsSection, node: Name) -> Credentials:
     try:
-        credentials = _read(*(document.folder / path for path in (section.ca, section.cert, section.key)))
+        credentials = _read(*map(document.path_of, (section.ca, section.cert, section.key)))
         names = _names_when_met(credentials)
         if node not in names:
             named = f"names {quoted(names[0])}" if names else "has no subject alternative name"

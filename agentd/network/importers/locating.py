@@ -51,7 +51,7 @@ def as_given(settings: Settings) -> Any:
 
 def located(document: Document, where: Location, name: str) -> Path:
     """From the lab file's folder; but who types a path with `--set` may mean it from where they are."""
-    path = document.folder / (Path.home() / name[2:] if name.startswith("~/") else name)
+    path = document.path_of(name)
     typed = any(document.is_overridden(where[:end]) for end in range(len(where) + 1))
     return Path(name) if typed and not os.path.exists(path) and os.path.exists(name) else path  # noqa: PTH110
 

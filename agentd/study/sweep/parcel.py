@@ -28,7 +28,7 @@ def pack(run: Run) -> tuple[dict[str, Any], dict[str, Path]]:
             return [moved(item) for item in value]
         if not isinstance(value, str) or "\0" in value:
             return value
-        path = lab.document.folder / (Path.home() / value[2:] if value.startswith("~/") else value)
+        path = lab.document.path_of(value)
         if os.path.realpath(path) not in known:
             path = Path(value)  # as typed in a setting
         if os.path.realpath(path) not in known:
