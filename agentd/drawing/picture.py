@@ -1,11 +1,9 @@
 """Paints a map. One unit of the axes is one point, so text and geometry are measured alike."""
 
-import warnings
 from collections import Counter
 from math import isqrt
 from typing import IO, Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
@@ -17,20 +15,20 @@ from scipy.spatial import KDTree
 from agentd.drawing.labels import Space, half_size
 from agentd.drawing.layout import Points, lay_out
 from agentd.drawing.regions import Region, regions_of
+from agentd.drawing.style import FAINT, INK, own_style, printable
 from agentd.drawing.subject import Pair, Subject, pair
 from agentd.model.names import Name, ancestors, beneath
 
 _PALETTE = ("#1f77b4", "#e6800f", "#2ca02c", "#9467bd", "#17a5b5", "#8c564b", "#d862b0", "#9a9b1a")
-_INK, _FAINT, _ALARM = "#30343a", "#b4b8be", "#d62728"
+_ALARM = "#d62728"
 _LINES: dict[str, dict[str, Any]] = {
-    "link that it cannot see": {"color": _FAINT, "linewidth": 0.5},
+    "link that it cannot see": {"color": FAINT, "linewidth": 0.5},
     "link": {"color": "#666b73", "linewidth": 0.9},
     "parallel links": {"color": "#666b73", "linewidth": 2.4},
     "link that starts down": {"color": _ALARM, "linewidth": 1, "linestyle": ":"},
     "crossing": {"color": "#7a2fb0", "linewidth": 0.8, "linestyle": "--"},
 }
 _MARKERS = {"node": ("o", 8), "leader": ("*", 15), "port": ("s", 8), "node that it cannot see": ("o", 4)}
-_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "agentd"}
 _NODE_FONT, _GROUP_FONT, _TITLE_FONT = 8, 10, 13
 _LONGEST_WHOLE_NAME = 8
 _BORDER = 16
@@ -38,10 +36,7 @@ _DPI, _MOST_PIXELS = 150, 6_000
 
 
 def paint(subject: Subject, file: IO[bytes], file_format: str) -> None:
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()  # the user's own style may ask for TeX, or crop the page
-        mpl.rcParams.update(_STYLE)  # type: ignore[arg-type, unused-ignore]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with own_style():
         figure = Picture(subject).figure
         dpi = min(_DPI, _MOST_PIXELS / max(figure.get_size_inches()))
         figure.savefig(file, format=file_format, dpi=dpi, metadata={"Date": None} if file_format == "svg" else None)
@@ -69,7 +64,7 @@ class Picture:
             if role != "node that it cannot see":
                 half = half_size(self._label(node), _NODE_FONT)
                 centre = self._space.beside(self._places[node], self._radius(node, role), half)
-                self._write(centre, self._label(node), _NODE_FONT, _INK)
+                self._write(centre, self._label(node), _NODE_FONT, INK)
         for shape in reversed(regions):
             self._name_region(shape)
         self._frame(regions)
@@ -80,7 +75,7 @@ class Picture:
 
     def _colour(self, name: Name) -> str:
         top = name.partition(".")[0]
-        return _PALETTE[self._tops.index(top) % len(_PALETTE)] if top in self._tops else _INK
+        return _PALETTE[self._tops.index(top) % len(_PALETTE)] if top in self._tops else INK
 
     def _shown_groups(self) -> list[Name]:
         """A view hides the groups inside a foreign one."""
@@ -137,9 +132,9 @@ class Picture:
             if not (nodes := [node for node in roles if roles[node] == role]):
                 continue
             hidden = role == "node that it cannot see"
-            colours = [_FAINT if hidden else self._colour(node) for node in nodes]
+            colours = [FAINT if hidden else self._colour(node) for node in nodes]
             x, y = np.array([self._places[node] for node in nodes]).T
-            edge = _FAINT if hidden else _INK
+            edge = FAINT if hidden else INK
             self._axes.scatter(x, y, size**2, colours, marker=marker, edgecolors=edge, linewidths=0.6, zorder=3)
             self._legend[role] = Line2D([], [], linestyle="", marker=marker, markersize=0.8 * size, color=edge)
         for node, role in roles.items():
@@ -174,7 +169,7 @@ class Picture:
 
     def _title(self) -> str:
         lab, seen = self._subject.lab, self._subject.seen
-        name = "".join(char if char.isprintable() else " " for char in lab.name[:80])
+        name = printable(lab.name[:80])
         if seen is not None:
             return f"{name}, as {seen.node} sees it"
         counts = {"node": len(lab.topology.nodes), "link": len(lab.topology.links), "group": len(self._subject.leaders)}
@@ -191,7 +186,7 @@ class Picture:
         middle = (low[0] + high[0]) / 2
         size = _TITLE_FONT * max(1.0, float(high[0] - low[0]) / 900)
         title = np.array([middle, high[1] + 1.5 * size])
-        self._write(title, self._title(), size, _INK, "bold")
+        self._write(title, self._title(), size, INK, "bold")
         self._space.take(title, half_size(self._title(), size, bold=True) * 1.05)
         size = _NODE_FONT * size / _TITLE_FONT
         columns = min(4, len(self._legend))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from agentd.model.calls import CallEvent, Change
 from agentd.model.units import format_duration, seconds
 from agentd.network.lab import Lab
-from agentd.network.sections.events import ACTIONS, EventEntry
+from agentd.network.sections.events import EventEntry
 from agentd.network.traffic import Arrival
 from agentd.sim.network import Network
 from agentd.study.pace import pace_of
@@ -95,8 +95,7 @@ def describe_event(entry: EventEntry) -> str:
     if entry.plugins is not None:
         swapped = ", ".join(f"{kind} to {setting.get('use', 'new options')}" for kind, setting in entry.plugins.items())
         return f"swap of {swapped}" + (f" on {', '.join(entry.nodes)}" if entry.nodes else "")
-    action = next(action for action in ACTIONS if getattr(entry, action))
-    (kind, verb), subject = action.split("_"), getattr(entry, action)
+    (kind, verb), subject = entry.action.split("_"), getattr(entry, entry.action)
     how = f" for {format_duration(entry.duration)}" if entry.duration else ", silently" * entry.silent
     return f"{describe_link(*subject) if kind == 'link' else f'node {subject}'} {verb}{how}"
 

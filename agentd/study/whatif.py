@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -26,6 +27,7 @@ from agentd.study.timeline import describe_link
 HOLDINGS_TO_FILL = 5
 """After this many mean holding times, an empty network is within 1% of its steady load."""
 _COUNTS = ("requested", "in_progress", "rerouted", "dropped", "collateral_dropped")
+_blocking = itemgetter("blocking")
 
 
 class Failure(NamedTuple):
@@ -119,16 +121,12 @@ def _row(topology: Topology, at: int, baseline: Cell, failure: Failure, cell: Ce
         "blocking": cell.estimate(_blocking) if results else None,
         "baseline_blocking": baseline.estimate(_blocking),
         "blocking_diff": cell.minus(baseline, _blocking) if results else None,
-        "collateral_blocking": cell.estimate(lambda result: result["collateral_blocking"]) if results else None,
+        "collateral_blocking": cell.estimate(itemgetter("collateral_blocking")) if results else None,
     }
     for name, found in estimates.items():
         row[name], row[f"{name}_ci"] = found[:2] if found else (None, None)
     row |= {name: fmean(result[name] for result in results) if results else None for name in _COUNTS}
     return row | {"cut_off": _cut_off(topology, failure), "at": seconds(at), "errors": cell.errors}
-
-
-def _blocking(result: Result) -> Any:
-    return result["blocking"]
 
 
 def _cut_off(topology: Topology, failure: Failure) -> list[Name]:

@@ -2,13 +2,13 @@
 
 from agentd.config.document import Document
 from agentd.network.events import ClockEvent, Event, FreezeEvent, LinkEvent, NodeEvent, StallEvent
-from agentd.network.sections.events import ACTIONS, EventEntry
+from agentd.network.sections.events import EventEntry
 from agentd.network.topology import Topology
 from agentd.plugin.options import Location
 
 
 def fault_event(document: Document, where: Location, entry: EventEntry, topology: Topology) -> Event:
-    action = next(key for key in ACTIONS if getattr(entry, key))
+    action = entry.action
     subject, up = getattr(entry, action), action.endswith("up")
     try:
         if action.startswith("link"):

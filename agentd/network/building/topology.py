@@ -17,6 +17,7 @@ from agentd.network.generators import GENERATORS
 from agentd.network.grouping import grouped_names
 from agentd.network.imported import Imported
 from agentd.network.importers.locating import import_network
+from agentd.network.importers.records import counted
 from agentd.network.lab_source import Held
 from agentd.network.limits import MAX_LINKS, MAX_NODES
 from agentd.network.sections.topology import FILE, LinkEntry, LinkValues, TopologySection
@@ -201,7 +202,7 @@ class TopologyBuilder:
         for key, links in lacking.items():
             if key not in given:
                 shown = formats[key](_DEFAULTS[key]) if key in formats else _DEFAULTS[key]
-                self.assumed.append(f"{key} of {links} link{'s' * (links > 1)} defaulted to {shown}")
+                self.assumed.append(f"{key} of {counted(links, 'link')} defaulted to {shown}")
 
     def _direction(self, draft: _Draft, ends: tuple[Name, ...], values: Values) -> LinkConfig:
         def draw(key: str) -> int:

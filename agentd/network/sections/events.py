@@ -36,6 +36,10 @@ class EventEntry(Settings):
     """Swaps these, on all nodes or on `nodes`."""
     nodes: Names | None = None
 
+    @property
+    def action(self) -> str:
+        return next(action for action in ACTIONS if getattr(self, action) is not None)
+
     @model_validator(mode="after")
     def _one_action(self) -> Self:
         if sum(getattr(self, action) is not None for action in ACTIONS) != 1:

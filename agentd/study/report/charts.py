@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from agentd.study.report.style import COLOURS, DASHES, HEIGHT, INK, MARKERS, WIDTH, house_style, wrapped
+from agentd.drawing.style import INK
+from agentd.study.report.style import COLOURS, DASHES, HEIGHT, MARKERS, WIDTH, house_style, wrapped
 from agentd.study.sweep.estimates import Estimate
 
 _LEGEND_CHARACTERS = 84

@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 
 from agentd.drawing.labels import Space, half_size
 from agentd.drawing.layout import lay_out
+from agentd.drawing.style import INK
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.network.lab import Lab
 from agentd.network.result import Result
 from agentd.study.report.page import Plate, Section, Table
-from agentd.study.report.style import INK, house_style
+from agentd.study.report.style import house_style
 
 NAME = "hot-links"
 _LISTED = 10

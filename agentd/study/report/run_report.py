@@ -6,13 +6,14 @@ from math import nan
 
 from matplotlib.figure import Figure
 
+from agentd.drawing.style import INK
 from agentd.model.units import format_duration, seconds
 from agentd.network.lab import Lab
 from agentd.network.result import Result
 from agentd.study.report import hot_links
 from agentd.study.report.charts import add_legend, bar_chart
 from agentd.study.report.page import PAGE, Plate, Section, Table, figure_files, lab_section, publish
-from agentd.study.report.style import COLOURS, INK, WIDTH, house_style, wrapped
+from agentd.study.report.style import COLOURS, WIDTH, house_style, wrapped
 from agentd.study.report.sweep_figures import BLOCKING
 from agentd.study.report.tables import to_csv
 from agentd.study.sweep.measures import measures

@@ -2,26 +2,23 @@
 
 import io
 import textwrap
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+
+from agentd.drawing.style import own_style, printable
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Markers and dashes do that in grey print.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#30343a", "#8c564b")
 MARKERS = "osD^vPX"
 DASHES = ("-", "--", "-.", ":")
-INK, FAINT = "#30343a", "#b4b8be"
 WIDTH, HEIGHT = 6.0, 3.6
 """In inches."""
 FORMATS = ("svg", "pdf")
 
 _LONGEST_LABEL = 200
-_STYLE: Any = {
-    "text.parse_math": False,  # a label is the user's text, dollars and all
+_STYLE = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
@@ -37,26 +34,19 @@ _STYLE: Any = {
     "errorbar.capsize": 2.5,
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "agentd",
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Make figures inside this, whatever the user's own matplotlib settings are."""
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_STYLE)
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+def house_style() -> AbstractContextManager[None]:
+    """Make figures inside this."""
+    return own_style(_STYLE)
 
 
 def wrapped(text: str, width: int = 60) -> str:
-    """Fit for a figure: XML has no place for control characters, nor a page for endless lines."""
-    text = "".join(char if char.isprintable() else " " for char in text)
+    """Fit for a figure, which has no place for endless lines."""
+    text = printable(text)
     return textwrap.fill(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…", width)
 
 

@@ -1,14 +1,12 @@
 """The numbers of a result that a sweep compares."""
 
 from collections.abc import Callable
-from functools import reduce
-from operator import getitem
 
 from agentd.model.calls import Cause
 from agentd.network.result import Result
 
 Measure = str | Callable[[Result], float]
-"""A name of `measures`, a dotted key of the result like "adverts.messages", or a function of the result."""
+"""A name of `measures`, or a function of the result."""
 
 
 def measures(result: Result) -> dict[str, float]:
@@ -46,9 +44,4 @@ def measures(result: Result) -> dict[str, float]:
 
 
 def measure_of(result: Result, measure: Measure) -> float:
-    if callable(measure):
-        return measure(result)
-    if measure in (named := measures(result)):
-        return named[measure]
-    value: float = reduce(getitem, measure.split("."), result)  # type: ignore[assignment]
-    return value
+    return measure(result) if callable(measure) else measures(result)[measure]
