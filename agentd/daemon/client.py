@@ -19,12 +19,12 @@ from agentd.daemon.records import Record, from_message
 from agentd.daemon.transport import channel
 from agentd.model.calls import check_call_id
 from agentd.model.matches import parse_match
-from agentd.model.names import check_name
-from agentd.router.counters import Counters
+from agentd.model.names import check_name, quoted, suggestion
 from agentd.wire import control_pb2 as pb
 from agentd.wire.control_pb2_grpc import ControlStub
 
 BATCH = 256
+_NUMBERS = frozenset({"max_delay", "max_jitter", "max_cost", "holding", "lease", "attempt"})
 _CODES = {code.value[0]: code for code in grpc.StatusCode}
 
 
@@ -52,15 +52,19 @@ class Client:
         self, address: str, timeout: float = 10.0, *, tls: str | os.PathLike[str] | None = None, node: str | None = None
     ) -> None:
         try:
-            self.address = Address.parse(address)
+            self._address = Address.parse(address)
         except ValueError as error:
             raise InputError(str(error)) from None
         self._timeout = timeout
         self._credentials = None if tls is None else operator_credentials(Path(tls))
         self._node = node or self._certified_node()
-        self._channel = channel(self.address, self._credentials, self._node)
-        self.stub = ControlStub(self._channel)
-        """For what the methods do not offer, such as many requests at once."""
+        self._channel = channel(self._address, self._credentials, self._node)
+        self._stub = ControlStub(self._channel)
+
+    @property
+    def address(self) -> str:
+        """The agent's host:port."""
+        return str(self._address)
 
     def __enter__(self) -> Self:
         return self
@@ -94,11 +98,12 @@ class Client:
         of one that has just ended, raise `attempt`. `match` names its packets, like udp:5001.
         """
         with _asking():
+            bounds = {"max_delay": max_delay, "max_jitter": max_jitter, "max_cost": max_cost}
             request = _request(
-                destination, bandwidth, max_delay, max_jitter, max_cost, holding, lease, call_id, attempt, match
+                destination, bandwidth, call_id, match, holding=holding, lease=lease, attempt=attempt, **bounds
             )
         with self._plain_errors():
-            answer = self.stub.Setup.future(request)
+            answer = self._stub.Setup.future(request)
             try:
                 while True:
                     try:
@@ -117,7 +122,7 @@ class Client:
             requests = [_request(**call) for call in calls]
         batches = (pb.SetupRequests(requests=requests[at : at + BATCH]) for at in range(0, len(requests), BATCH))
         fates: dict[int, records.Outcome | AgentdError] = {}
-        for batch in self._follow(self.stub.SetupMany(batches), probing=True):
+        for batch in self._follow(self._stub.SetupMany(batches), probing=True):
             for answer in batch.answers:
                 if answer.HasField("error"):
                     fates[answer.number] = self._explain(_CODES[answer.error.code], answer.error.message)
@@ -128,59 +133,58 @@ class Client:
     def release(self, call_id: str) -> None:
         """Safe to repeat."""
         with self._plain_errors():
-            self.stub.Release(pb.ReleaseRequest(id=_checked_id(call_id)), timeout=self._timeout)
+            self._stub.Release(pb.ReleaseRequest(id=_checked_id(call_id)), timeout=self._timeout)
 
     def renew(self, call_id: str) -> float:
         """Starts a call's lease afresh, and returns its length."""
         with self._plain_errors():
-            return self.stub.Renew(pb.RenewRequest(id=_checked_id(call_id)), timeout=self._timeout).lease
+            return self._stub.Renew(pb.RenewRequest(id=_checked_id(call_id)), timeout=self._timeout).lease
 
-    def watch(self, *, probing: bool = True) -> Iterator[records.Event]:
+    def watch(self) -> Iterator[records.Event]:
         """A "snapshot" event for each of the agent's own calls, then "synced", then every change.
 
-        It raises AgentUnavailable when the agent goes. Watch again: a different `boot` means a restart.
-        `probing` also notices an agent that freezes, or whose host vanishes, within twice the time-out.
+        It raises AgentUnavailable when the agent goes, and within twice the time-out if it freezes or its host
+        vanishes. Watch again: a different `boot` means a restart.
         """
-        with closing(self._follow(self.stub.Watch(pb.Request()), probing)) as events:
-            for event in events:
-                yield from_message(records.Event, event)
-        raise AgentUnavailable(f"the agent at {self.address} has stopped")
+        return self._watch(probing=True)
 
     def status(self) -> records.Status:
         with self._plain_errors():
-            return from_message(records.Status, self.stub.GetStatus(pb.Request(), timeout=self._timeout))
-
-    def counters(self) -> Counters:
-        with self._plain_errors():
-            return from_message(Counters, self.stub.GetCounters(pb.Request(), timeout=self._timeout))
+            return from_message(records.Status, self._stub.GetStatus(pb.Request(), timeout=self._timeout))
 
     def neighbors(self) -> list[records.Neighbor]:
-        return self._list(records.Neighbor, self.stub.ListNeighbors)
+        return self._list(records.Neighbor, self._stub.ListNeighbors)
 
     def links(self) -> list[records.Link]:
-        return self._list(records.Link, self.stub.ListLinks)
+        return self._list(records.Link, self._stub.ListLinks)
 
     def database(self) -> list[records.Advert]:
-        return self._list(records.Advert, self.stub.ListDatabase)
+        return self._list(records.Advert, self._stub.ListDatabase)
 
     def calls(self) -> list[records.Call]:
         """Those in transit too."""
-        return self._list(records.Call, self.stub.ListCalls)
+        return self._list(records.Call, self._stub.ListCalls)
 
     def failures(self) -> list[records.Failure]:
-        return self._list(records.Failure, self.stub.ListFailures)
+        return self._list(records.Failure, self._stub.ListFailures)
 
     def plugins(self) -> list[records.Plugin]:
-        return self._list(records.Plugin, self.stub.ListPlugins)
+        return self._list(records.Plugin, self._stub.ListPlugins)
 
     def proportions(self) -> list[records.Proportion]:
-        return self._list(records.Proportion, self.stub.ListProportions)
+        return self._list(records.Proportion, self._stub.ListProportions)
+
+    def _watch(self, probing: bool) -> Iterator[records.Event]:
+        with closing(self._follow(self._stub.Watch(pb.Request()), probing)) as events:
+            for event in events:
+                yield from_message(records.Event, event)
+        raise AgentUnavailable(f"the agent at {self.address} has stopped")
 
     def _certified_node(self) -> str:
         if self._credentials is None:
             return ""
         try:
-            return next(iter(certified_names(self.address, self._credentials, self._timeout)), self.address.host)
+            return next(iter(certified_names(self._address, self._credentials, self._timeout)), self._address.host)
         except NotTrusted as error:
             raise self._untrusted(str(error)) from None
         except TimeoutError:
@@ -232,7 +236,7 @@ class Client:
                 return NoSuchCall(details)
             case grpc.StatusCode.PERMISSION_DENIED:
                 return self._untrusted(f"refuses: {details}")
-            case grpc.StatusCode.UNAVAILABLE if why := connection_trouble(self.address, self._credentials, self._node):
+            case grpc.StatusCode.UNAVAILABLE if why := connection_trouble(self._address, self._credentials, self._node):
                 return self._untrusted(why)
             case grpc.StatusCode.CANCELLED if details == "CANCELLED":  # by gRPC's server, and not by us
                 return AgentUnavailable(f"the agent at {self.address} is overloaded or stopping; try again")
@@ -254,28 +258,17 @@ def _asking() -> Iterator[None]:
 
 
 def _request(
-    destination: str,
-    bandwidth: int,
-    max_delay: float | None = None,
-    max_jitter: float | None = None,
-    max_cost: int | None = None,
-    holding: float | None = None,
-    lease: float | None = None,
-    call_id: str = "",
-    attempt: int = 0,
-    match: str | None = None,
+    destination: str, bandwidth: int, call_id: str = "", match: str | None = None, **numbers: Any
 ) -> pb.SetupRequest:
+    if unknown := numbers.keys() - _NUMBERS:
+        known = ("destination", "bandwidth", "call_id", "match", *_NUMBERS)
+        raise ValueError(f"`setup` has no argument {quoted(min(unknown))}; {suggestion(min(unknown), known)}")
     return pb.SetupRequest(
         destination=check_name(destination),
         bandwidth=bandwidth,
-        max_delay=max_delay,
-        max_jitter=max_jitter,
-        max_cost=max_cost,
-        holding=holding,
-        lease=lease,
         id=call_id and check_call_id(call_id),
-        attempt=attempt,
         match="" if match is None else str(parse_match(match)),
+        **numbers,
     )
 
 

@@ -89,7 +89,7 @@ class CallSources:
     def _watch(self, node: Name) -> None:
         while not self._closed.is_set():
             with suppress(AgentdError, ValueError):  # ValueError: the channel has been closed
-                for event in self._fleet[node].watch(probing=False):
+                for event in self._fleet[node].watch_without_probing():
                     self._inbox.put(partial(self._heard, node, event))
             self._inbox.put(partial(self._lost, node))
             self._closed.wait(REWATCH_PAUSE)

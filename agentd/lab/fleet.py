@@ -1,27 +1,41 @@
 """Asks all of a lab's agents at once."""
 
 import resource
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Self
 
 import grpc
 
 from agentd.daemon.client import Client
-from agentd.daemon.records import Record, Status, from_message
+from agentd.daemon.records import Event, Record, Status, from_message
 from agentd.lab.state import LabState
 from agentd.model.names import Name
 from agentd.router.counters import Counters
 from agentd.wire import control_pb2 as pb
+from agentd.wire.control_pb2_grpc import ControlStub
 
 PATIENCE = 3.0
 
 
-class Fleet(dict[Name, Client]):
+class Member(Client):
+    """A client with what only a lab needs, which is kept out of the public one."""
+
+    @property
+    def stub(self) -> ControlStub:
+        """For requests that go out together, and are awaited later."""
+        return self._stub
+
+    def watch_without_probing(self) -> Iterator[Event]:
+        """It outlasts an agent that freezes for a while, as that agent's calls do."""
+        return self._watch(probing=False)
+
+
+class Fleet(dict[Name, Member]):
     def __init__(self, state: LabState) -> None:
         _allow_descriptors(256 + 2 * len(state.agents))
         super().__init__(
-            (node, Client(agent.address, PATIENCE, tls=state.tls_folder, node=node))
+            (node, Member(agent.address, PATIENCE, tls=state.tls_folder, node=node))
             for node, agent in state.agents.items()
         )
 

@@ -10,7 +10,8 @@ import psutil
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
-from agentd.api import AgentUnavailable, Client
+from agentd.api import AgentUnavailable
+from agentd.lab.fleet import Member
 from tests.support import AGENTD, eventually
 
 PATIENT = {"dead": "2m", "setup_timeout": "2m"}
@@ -31,7 +32,7 @@ class Agent:
         self.address, self.metrics = addresses or (file["listen"], file.get("metrics"))
         self.path = folder / f"{file['node']}.yaml"
         self.log_path = self.path.with_suffix(".log")
-        self.client = Client(self.address, timeout=60)
+        self.client = Member(self.address, timeout=60)
         self.process = None
 
     def write(self):

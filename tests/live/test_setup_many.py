@@ -65,8 +65,13 @@ def test_a_rejected_request_does_not_end_the_stream(a):
     assert first.established and last.established and vars(repeat) == vars(first) | {"repeated": True}
     assert isinstance(itself, api.InputError) and "cannot call itself" in str(itself)
     assert isinstance(other, api.InputError) and "exists already" in str(other)
-    with pytest.raises(api.InputError, match="this call: got an unexpected keyword argument 'to'"):
-        a.client.setup_many([call | {"call_id": "unsent"}, {"to": "B"}])
+    for wrong, why in [
+        ({"to": "B"}, "this call: missing 2 required .* 'destination' and 'bandwidth'"),
+        (call | {"holdin": 1}, "no argument 'holdin'; did you mean 'holding'"),
+        (call | {"counted": True}, "no argument 'counted'"),
+    ]:
+        with pytest.raises(api.InputError, match=why):
+            a.client.setup_many([call | {"call_id": "unsent"}, wrong])
     assert a.reserved() == 2
 
 
