@@ -1,6 +1,7 @@
-"""One link's adjacency: dialling, the opening of a stream, and what comes over it."""
+"""One link's adjacency: dialling, whether a stream may open, and what comes over it."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 import grpc
 
 from agentd.config.agent_file import AgentLink
+from agentd.daemon.handshake import Declined, Refusal, check_versions, read_opening, refusal_in, write_opening
 from agentd.daemon.identity import connection_trouble
 from agentd.daemon.logs import log
 from agentd.daemon.stream import Pipe, Stream
@@ -18,7 +20,6 @@ from agentd.model.units import MILLISECOND, seconds
 from agentd.router.links import Link
 from agentd.wire import peer_pb2 as pb
 from agentd.wire.decode import decode, parse_batch
-from agentd.wire.encode import PROTOCOL_VERSION
 
 if TYPE_CHECKING:
     from agentd.daemon.agent import Agent
@@ -28,26 +29,6 @@ FIRST_PAUSE, LONGEST_PAUSE = 0.05, 1.0
 LEAST_OPENING_TIME = 2.0
 TURN = 5 * MILLISECOND
 TURNED_OFF = "it is turned off in this agent's file"
-
-
-class Refusal(Exception):
-    """Why two ends cannot be adjacent, in words that make sense at both."""
-
-
-async def read_opening(pipe: Pipe, patience: float) -> pb.Open:
-    data = await asyncio.wait_for(pipe.read(), patience)
-    try:
-        batch = parse_batch(data if isinstance(data, bytes) else b"")
-    except BadMessage as bad:
-        raise Refusal(str(bad)) from None
-    if not batch.HasField("open"):
-        raise Refusal("the stream did not start with an Open")
-    if batch.open.protocol_version != PROTOCOL_VERSION:
-        raise Refusal(
-            f"protocol versions {batch.open.protocol_version} and {PROTOCOL_VERSION} cannot work together; "
-            "upgrade the older agent"
-        )
-    return batch.open
 
 
 class Adjacency:
@@ -104,17 +85,17 @@ class Adjacency:
             self.link.id.label,
         ):
             raise Refusal(f"{quoted(opening.node)} answered in place of {self.link.neighbor}; check the link's address")
+        if self._agent.stopping:
+            raise Declined(f"{router.name} is stopping")
+        if not self.settings.up:
+            raise Declined(f"the link is turned off at {router.name}")
+        check_versions(opening)
         if opening.flat != router.node.config.flat:
             raise Refusal(f"only one of {router.name} and {opening.node} has `flat: true`; set it alike on both")
-        if self._agent.stopping:
-            raise Refusal(f"{router.name} is stopping")
-        if not self.settings.up:
-            raise Refusal(f"the link is turned off at {router.name}")
 
     def opening(self) -> bytes:
         agent = self._agent
         opening = pb.Open(
-            protocol_version=PROTOCOL_VERSION,
             node=agent.router.name,
             neighbor=self.link.neighbor,
             link_id=self.link.id.label,
@@ -122,14 +103,14 @@ class Adjacency:
             flat=agent.config.file.flat,
             dead=agent.config.file.timers.dead,
         )
-        return pb.Batch(open=opening).SerializeToString()
+        return write_opening(opening)
 
     async def carry(self, pipe: Pipe, opening: pb.Open) -> None:
         """The adjacency is up for as long as this runs, unless a newer stream takes its place."""
         agent = self._agent
         self.check(opening)
         if agent.adjacencies.get(self.link) is not self:
-            raise Refusal(f"the link was removed at {agent.router.name}")
+            raise Declined(f"the link was removed at {agent.router.name}")
         self.fall(f"{self.link.neighbor} opened a new stream")
         stream = self.stream = Stream(pipe, agent.sent, agent.config.file.timers.dead, opening.dead)
         self.since = time.monotonic()
@@ -143,10 +124,14 @@ class Adjacency:
             if self.stream is stream:
                 self.fall(reason)
 
-    def refused(self, reason: str) -> None:
+    def refused(self, refusal: Refusal) -> None:
+        self._stays_down(str(refusal), logging.INFO if isinstance(refusal, Declined) else logging.WARNING)
+
+    def _stays_down(self, reason: str, level: int = logging.INFO) -> None:
+        """Logs a reason once, however many dials meet it."""
         if reason != self.reason and self.state == "down":
             self.reason = reason
-            self._log(f"cannot come up: {reason}")
+            self._log(f"cannot come up: {reason}", level)
 
     def _first_reason(self) -> str:
         if not self.settings.up:
@@ -178,17 +163,25 @@ class Adjacency:
                 await asyncio.wait_for(call.write(self.opening()), patience)
                 await self.carry(call, await read_opening(call, patience))
             except Refusal as refusal:
-                self.refused(str(refusal))
+                self.refused(refusal)
             except TimeoutError:
-                self.refused(f"{address} does not answer")
+                self._stays_down(f"{address} does not answer")
             except (grpc.RpcError, asyncio.InvalidStateError):
-                if await call.code() is grpc.StatusCode.FAILED_PRECONDITION:
-                    self.refused((await call.details())[:300])
-                elif "onnection refused" in await call.details():
-                    self.refused(f"no agent is listening at {address}")
-                else:
-                    why = await asyncio.to_thread(connection_trouble, address, credentials, self.link.neighbor)
-                    self.refused(f"the agent at {address} {why}" if why else f"no agent is listening at {address}")
+                await self._dial_failed(await call.code(), await call.details())
+
+    async def _dial_failed(self, code: grpc.StatusCode, details: str) -> None:
+        address, credentials, neighbor = self.settings.address, self._agent.config.credentials, self.link.neighbor
+        if refusal := refusal_in(code, details):
+            self.refused(refusal)
+        elif code is grpc.StatusCode.UNIMPLEMENTED:
+            cure = "check the link's address, or upgrade this agent"
+            self.refused(Refusal(f"the server at {address} does not offer {PEER_SERVICE}; {cure}"))
+        elif "onnection refused" not in details and (
+            why := await asyncio.to_thread(connection_trouble, address, credentials, neighbor)
+        ):
+            self.refused(Refusal(f"the agent at {address} {why}"))
+        else:
+            self._stays_down(f"no agent is listening at {address}")
 
     def _receive(self, stream: Stream, data: bytes) -> Iterator[None]:
         """A batch may hold seconds of work, during which hellos must still go out."""
@@ -213,6 +206,8 @@ class Adjacency:
 
     def _take(self, stream: Stream, message: pb.Message) -> None:
         agent, kind = self._agent, message.WhichOneof("kind")
+        if kind is None and message.ByteSize():  # a kind that a later release has added
+            return
         stream.floods_received += kind in ("flood", "leader")
         if kind == "flood" and not agent.fits(size := message.ByteSize()):
             subject = quoted(message.flood.group or message.flood.writer)
@@ -227,6 +222,6 @@ class Adjacency:
         self.bad_messages += 1
         self._agent.complaints.warn(f"bad {self.link.id}", f"dropped a message from {self.link.neighbor}: {bad}")
 
-    def _log(self, what: str) -> None:
+    def _log(self, what: str, level: int = logging.INFO) -> None:
         fields = {"neighbor": self.link.neighbor, "link": self.link.id.label, "state": self.state}
-        log.info("the link %s %s", self.link.id, what, extra={"fields": fields})
+        log.log(level, "the link %s %s", self.link.id, what, extra={"fields": fields})

@@ -5,8 +5,9 @@ from functools import partial
 
 import grpc
 
-from agentd.daemon.adjacency import PEER_SERVICE, Adjacency, Refusal, read_opening
+from agentd.daemon.adjacency import PEER_SERVICE, Adjacency
 from agentd.daemon.agent import Agent
+from agentd.daemon.handshake import Declined, Refusal, read_opening
 from agentd.daemon.identity import is_node
 from agentd.model.names import quoted
 from agentd.wire import peer_pb2 as pb
@@ -30,16 +31,16 @@ async def _adjoin(agent: Agent, _: AsyncIterator[bytes], context: grpc.aio.Servi
         adjacency.check(opening)
         await context.write(adjacency.opening())
         await adjacency.carry(context, opening)
-    except (Refusal, TimeoutError) as refusal:
-        reason = str(refusal) or "the stream did not open in time"
-        if adjacency is None or adjacency.settings.up:  # redials of a link that is turned off are expected
+    except (Refusal, TimeoutError) as error:
+        refusal = error if isinstance(error, Refusal) else Refusal("the stream did not open in time")
+        if not isinstance(refusal, Declined):
             agent.refused_streams += 1
         if adjacency is not None:
-            adjacency.refused(reason)
+            adjacency.refused(refusal)
         else:
-            agent.complaints.warn("refused", f"refused a stream from {context.peer()}: {reason}")
-        context.set_code(grpc.StatusCode.FAILED_PRECONDITION)
-        context.set_details(reason)
+            agent.complaints.warn("refused", f"refused a stream from {context.peer()}: {refusal}")
+        context.set_code(refusal.code)
+        context.set_details(str(refusal))
     except grpc.aio.BaseError:
         return  # the dialler went away while the stream was opening
 

@@ -100,7 +100,7 @@ def test_fault_16_an_undecodable_summary_is_counted_and_read_as_its_default(agen
 @pytest.mark.parametrize(
     ("first", "reason"),
     [
-        (opening("A.1", "B.1", protocol_version=99), "protocol versions 99 and"),
+        (opening("A.1", "B.1", protocol_version=99), "A.1 speaks protocol version 99; upgrade agentd on B.1"),
         (opening("A.1", "B.2"), "'A.1' dialled 'B.2' but reached B.1"),
         (opening("A.9", "B.1"), "B.1 has no link to 'A.9'"),
         (opening("A.1", "B.1", link_id="7"), "with the id '7'"),

@@ -1,7 +1,8 @@
 """A neighbour that says whatever a test wants, on a real stream."""
 
 import queue
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 
 import grpc
 
@@ -57,3 +58,17 @@ class FakePeer:
         with suppress(grpc.RpcError):
             list(self.stream)
         return self.stream.code(), self.stream.details()
+
+
+@contextmanager
+def fake_listener(address, adjoin, service="agentd.peer.v1.Peer"):
+    """The end that is dialled. `adjoin` takes the raw batches and gRPC's context, and yields raw batches."""
+    handler = grpc.method_handlers_generic_handler(service, {"Adjoin": grpc.stream_stream_rpc_method_handler(adjoin)})
+    with ThreadPoolExecutor(2) as pool:
+        server = grpc.server(pool, [handler])
+        server.add_insecure_port(address)
+        server.start()
+        try:
+            yield
+        finally:
+            server.stop(None).wait()
