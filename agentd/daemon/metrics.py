@@ -15,8 +15,8 @@ from prometheus_client.registry import Collector
 from agentd.daemon.agent import Agent
 from agentd.daemon.call_feed import SETUP_BUCKETS
 from agentd.daemon.inspection import VERSION, advert_kind, advert_size, proportions
+from agentd.daemon.limit_usage import limits, refusals, usage
 from agentd.daemon.option_labels import options_label
-from agentd.daemon.usage import limits, refusals, usage
 from agentd.model.adverts import Advert, AdvertKey
 from agentd.model.calls import CallState, Cause, Change
 from agentd.model.units import seconds

@@ -23,8 +23,8 @@ from agentd.daemon.agent import Agent
 from agentd.daemon.control_service import ControlService
 from agentd.daemon.file_watch import watch_files
 from agentd.daemon.logs import log
+from agentd.daemon.niceness import lowering_native_threads
 from agentd.daemon.peer_service import peer_handler
-from agentd.daemon.priorities import lowering_native_threads
 from agentd.daemon.tidying import keep_tidying
 from agentd.daemon.transport import add_port, server_options
 from agentd.daemon.web import serve_web

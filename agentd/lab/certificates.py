@@ -16,7 +16,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 from agentd.config.errors import InputError
 from agentd.config.tls import CA_FILE, OPERATOR, OPERATOR_CERT_FILE
 from agentd.config.writing import unwritable, write_file
-from agentd.lab.filenames import file_stem
+from agentd.lab.safe_names import file_stem
 from agentd.model.names import Name
 
 VALIDITY = timedelta(days=3650)

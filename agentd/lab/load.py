@@ -11,8 +11,8 @@ from contextlib import suppress
 from agentd.config.errors import AgentdError, warn
 from agentd.lab.call_sources import CallSources
 from agentd.lab.fleet import Fleet
+from agentd.lab.interrupts import polled_interrupts
 from agentd.lab.running import RunningLab
-from agentd.lab.signals import polled_interrupts
 from agentd.lab.troubles import plugin_errors, troubles
 from agentd.model.units import SECOND, format_duration, microseconds, seconds
 from agentd.network.call_log import CallLog

@@ -7,7 +7,7 @@ import networkx
 
 from agentd.config.errors import InputError
 from agentd.lab.agent_files import AgentFiles, link_key
-from agentd.lab.filenames import digest
+from agentd.lab.safe_names import digest
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.network.lab import Lab
 from agentd.plugin.kinds import Dataplane

@@ -16,7 +16,7 @@ from agentd.config.writing import to_yaml, write_file
 from agentd.lab import convergence
 from agentd.lab.agent_files import AgentFiles, fingerprint, key_of, plugins_fingerprint
 from agentd.lab.fleet import Fleet
-from agentd.lab.signals import uninterrupted
+from agentd.lab.interrupts import uninterrupted
 from agentd.lab.state import LabState, LinkState, lasting_key, locked, read_state
 from agentd.model.names import Name
 from agentd.model.qos import ZERO

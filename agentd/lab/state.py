@@ -16,7 +16,7 @@ import psutil
 
 from agentd.config.errors import AgentdError, InputError
 from agentd.config.writing import replacing
-from agentd.lab.filenames import digest
+from agentd.lab.safe_names import digest
 from agentd.model.names import Name, quoted, suggestion
 
 

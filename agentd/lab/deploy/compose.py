@@ -8,8 +8,8 @@ from agentd.lab.deploy import layout
 from agentd.lab.deploy.layout import LOOPBACK, Subnets, end_address
 from agentd.lab.deploy.monitoring import GRAFANA_ENVIRONMENT, OVERVIEW_PATH
 from agentd.lab.deploy.plan import Deployment, Plan, yaml_file
-from agentd.lab.filenames import digest
 from agentd.lab.packets import MTU, SYSCTLS, TUNNEL_OVERHEAD, kernel_nodes
+from agentd.lab.safe_names import digest
 from agentd.model.names import Name
 
 MANAGEMENT = "management"

@@ -13,7 +13,7 @@ from agentd.lab.agent_files import key_of
 from agentd.lab.deploy import layout
 from agentd.lab.deploy.image_context import OFFICIAL, PIP_VARIABLES, ImageContext, build_environment, build_options
 from agentd.lab.deploy.layout import File, Subnets
-from agentd.lab.filenames import dns_label, host_names
+from agentd.lab.safe_names import dns_label, host_names
 from agentd.model.names import Name
 from agentd.network.lab import Lab
 
