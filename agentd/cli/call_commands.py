@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli import describe_runs, describe_state
+from agentd.cli import describe_agents, describe_runs
 from agentd.cli.options import Agent, Bandwidth, Certificates, Json, MaxCost, MaxDelay, MaxJitter, WhichLab, commands
 from agentd.cli.output import duration, note, report, say
 
@@ -119,5 +119,5 @@ def watch(
             if as_json:
                 print(json.dumps(event))
             else:
-                describe_state.event(event)
+                describe_agents.event(event)
             sys.stdout.flush()

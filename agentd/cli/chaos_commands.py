@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli.options import Json, Settings, commands
+from agentd.cli.options import FirstSeed, Json, Settings, commands
 from agentd.cli.output import count, note, report, say, table
 
 app = commands()
@@ -23,7 +23,7 @@ def chaos(
     ] = None,
     settings: Settings = None,
     seeds: Annotated[int | None, Option(metavar="N", help="How many runs. [default: 100]")] = None,
-    seed: Annotated[int, Option(metavar="FIRST", help="The seed of the first run.")] = 0,
+    seed: FirstSeed = 0,
     jobs: Annotated[int, Option(metavar="N", help="How many processes to use.")] = 1,
     out: Annotated[str, Option(metavar="DIR", help="Where failures are kept, shrunk to lab files.")] = "chaos-failures",
     replay: Annotated[bool, Option("--replay", help="Check LAB's own traffic and events, once.")] = False,
@@ -62,6 +62,6 @@ def _describe(answer: dict[str, Any]) -> None:
     )
     if len(violations) > SHOWN:
         say(f"and {len(violations) - SHOWN:,} more, which --json lists")
-    if commands := [violation["replay"] for violation in violations if violation["replay"]]:
+    if replays := [violation["replay"] for violation in violations if violation["replay"]]:
         say("\nThe first failure of each invariant, shrunk, replays with:")
-        say("\n".join(f"  {command}" for command in commands))
+        say("\n".join(f"  {command}" for command in replays))

@@ -4,9 +4,7 @@ import shlex
 from typing import Any
 
 from agentd.cli import describe_runs
-from agentd.cli.output import note, say, table
-
-MOST_NAMED = 4
+from agentd.cli.output import first_few, note, say, table
 
 
 def status(lab: dict[str, Any]) -> None:
@@ -49,7 +47,7 @@ def status(lab: dict[str, Any]) -> None:
 def _where(lab: dict[str, Any], nodes: list[str]) -> str:
     if len(nodes) == len(lab["agents"]):
         return "all"
-    return " ".join(nodes[:MOST_NAMED]) + (f" and {len(nodes) - MOST_NAMED} more" if nodes[MOST_NAMED:] else "")
+    return first_few(nodes, separator=" ")
 
 
 def applied(lab: dict[str, Any]) -> None:

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from agentd.cli.output import count, duration, say, table
+from agentd.cli.output import count, duration, first_few, say, table
 from agentd.model.intervals import format_interval
 
 Row = dict[str, Any]
 
-_NAMED = 3
 _COLUMNS = {
     ">blocking %": ("blocking", 100),
     ">change": ("blocking_diff", 100),
@@ -66,7 +65,7 @@ def _failure(row: Row) -> tuple[object, ...]:
     def calls(name: str) -> str | None:
         return None if row[name] is None else f"{row[name]:,.1f}".removesuffix(".0")
 
-    is_node, cut_off = row["kind"] == "node", row["cut_off"]
+    is_node = row["kind"] == "node"
     return (
         row["failure"],
         _cell(row, "blocking", 100),
@@ -75,7 +74,7 @@ def _failure(row: Row) -> tuple[object, ...]:
         calls("rerouted"),
         calls("dropped"),
         calls("collateral_dropped") if is_node else None,
-        ", ".join(cut_off[:_NAMED]) + (f" and {len(cut_off) - _NAMED} more" if len(cut_off) > _NAMED else ""),
+        first_few(row["cut_off"], 3),
     )
 
 

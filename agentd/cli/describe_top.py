@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any
 
 from agentd.cli.describe_runs import link_name
-from agentd.cli.output import count, duration, printable, say
+from agentd.cli.output import count, duration, first_few, printable, say
 
 Sample = dict[str, Any]
 Display = Callable[[Sample], None]
@@ -100,9 +100,9 @@ def _news(before: Sample | None, sample: Sample) -> Iterator[Line]:
             yield f"swap: {swap['kind']} {change} {_where(swap['nodes'], sample)}", "bold magenta"
     was_down, down = _down(before) if before else [], _down(sample)
     if risen := [name for name in was_down if name not in down]:
-        yield f"up: {_names(risen)}", "green"
+        yield f"up: {first_few(risen)}", "green"
     if fallen := [name for name in down if name not in was_down]:
-        yield f"down: {_names(fallen)}", "red"
+        yield f"down: {first_few(fallen)}", "red"
 
 
 def _down(sample: Sample) -> list[str]:
@@ -126,7 +126,7 @@ def _summary(sample: Sample) -> Iterator[Line]:
     troubles = [f"{calls[fate]:,} {fate}" for fate in ("rerouted", "dropped") if calls[fate]]
     troubles += [count(sample["plugin_errors"], "plugin error")] * bool(sample["plugin_errors"])
     if down := _down(sample):
-        troubles.append(f"down: {_names(down)}")
+        troubles.append(f"down: {first_few(down)}")
     if troubles:
         yield "; ".join(troubles), "red"
 
@@ -164,9 +164,4 @@ def _setting(plugin: Sample) -> str:
 
 def _where(nodes: Sequence[str], sample: Sample) -> str:
     everywhere = len(nodes) == sample["agents"]["up"]
-    return f"on {count(len(nodes), 'agent') if everywhere or len(nodes) > MOST_NAMES else _names(nodes)}"
-
-
-def _names(names: Sequence[str]) -> str:
-    more = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    return f"on {count(len(nodes), 'agent') if everywhere or len(nodes) > MOST_NAMES else first_few(nodes)}"

@@ -1,5 +1,6 @@
-"""The commands that write, check and draw a lab."""
+"""The commands that help to write a lab file, and check and draw it."""
 
+import json
 import shlex
 from functools import partial
 from typing import Annotated
@@ -7,14 +8,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from agentd import api
-from agentd.cli import describe_state
-from agentd.cli.options import (
-    Json,
-    Lab,
-    Seed,
-    Settings,
-    commands,
-)
+from agentd.cli import describe_files
+from agentd.cli.options import Json, Lab, Seed, Settings, commands
 from agentd.cli.output import report, say
 
 app = commands()
@@ -38,7 +33,7 @@ def check(
     report(
         as_json,
         partial(api.check, lab, settings=settings or (), seed=seed, export=export),
-        describe_state.lab,
+        describe_files.lab,
     )
 
 
@@ -48,7 +43,7 @@ def networks(
     as_json: Json = False,
 ) -> None:
     """List or search topohub's networks, each of which can stand for a lab."""
-    report(as_json, partial(api.networks, words or ()), describe_state.networks)
+    report(as_json, partial(api.networks, words or ()), describe_files.networks)
 
 
 @app.command()
@@ -63,3 +58,21 @@ def draw(
     """Draw a map of a lab, with its groups and leaders."""
     work = partial(api.draw, lab, out, view=view, settings=settings or (), seed=seed)
     report(as_json, work, lambda drawn: say(f"wrote {drawn['file']}"))
+
+
+@app.command()
+def plugins(
+    lab: Annotated[str | None, Argument(metavar="[FILE]", help="A lab or agent file, for its extra_plugins.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the plugins and their options."""
+    report(as_json, partial(api.plugins, lab), describe_files.installed_plugins)
+
+
+@app.command()
+def schema(
+    which: Annotated[str, Argument(metavar="lab|agent")],
+    _: Annotated[bool, Option("--json", hidden=True)] = True,
+) -> None:
+    """Print the JSON Schema of a lab's or an agent's file."""
+    print(json.dumps(api.schema(which), indent=2))

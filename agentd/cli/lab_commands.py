@@ -1,5 +1,7 @@
 """agentd lab ..."""
 
+import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,10 +9,9 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from agentd import api
-from agentd.cli import describe_labs, describe_runs, progress
+from agentd.cli import describe_labs, describe_runs, describe_top, progress
 from agentd.cli.options import Calls, Json, Lab, Seed, Settings, Timeout, commands
 from agentd.cli.output import count, note, report, say
-from agentd.cli.top_command import top
 
 app = commands("Run a lab as real agents on this machine.")
 
@@ -124,7 +125,25 @@ def load(
         report(as_json, partial(api.lab_load, lab, **options, **shown), describe_runs.result)
 
 
-app.command()(top)
+@app.command()
+def top(
+    lab: Lab,
+    interval: Annotated[str, Option(metavar="TIME", help="The time between samples.")] = "2s",
+    window: Annotated[str, Option(metavar="TIME", help="The time that each sample's figures cover.")] = "10s",
+    samples: Annotated[
+        int | None, Option("--count", "-n", metavar="N", help="Stop after N samples. [default: never; 1 with --json]")
+    ] = None,
+    _: Ignored = None,
+    as_json: Json = False,
+) -> None:
+    """Watch a running lab's blocking, crankbacks and plugins."""
+    watch = partial(api.lab_top, lab, interval=interval, window=window)
+    if as_json:
+        report(as_json, partial(watch, count=1 if samples is None else samples), print)
+        return
+    display = describe_top.screen() if sys.stdout.isatty() else describe_top.lines()
+    with suppress(KeyboardInterrupt), display as show:
+        watch(count=samples, progress=show)
 
 
 @app.command("exec")

@@ -32,6 +32,13 @@ Bandwidth = Annotated[str, Option(metavar="B", help="Like 5Mbps.")]
 MaxDelay = Annotated[str | None, Option(metavar="TIME", help="Bound on the path's delay, like 20ms.")]
 MaxJitter = Annotated[str | None, Option(metavar="TIME", help="Bound on the path's jitter.")]
 MaxCost = Annotated[int | None, Option(metavar="N", help="Bound on the path's cost.")]
+Oracle = Annotated[bool, Option("--oracle", help="Also count the calls that had a route in truth.")]
+Out = Annotated[str | None, Option(metavar="DIR", help="Write an HTML report there, with its figures and CSV files.")]
+Force = Annotated[bool, Option("--force", help="Replace different work in the folder of --out.")]
+Seeds = Annotated[int, Option(metavar="N", help="How many seeds each is run on.")]
+FirstSeed = Annotated[int, Option(metavar="N", help="The first of the seeds.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="How many runs at once. [default: one for each core]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster, like tcp://HOST:8786.")]
 
 
 def commands(summary: str | None = None) -> Typer:

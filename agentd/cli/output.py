@@ -71,3 +71,7 @@ def count(number: int, noun: str) -> str:
 
 def path(nodes: Sequence[str] | None) -> str | None:
     return " > ".join(nodes) if nodes else None
+
+
+def first_few(names: Sequence[str], most: int = 4, separator: str = ", ") -> str:
+    return separator.join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

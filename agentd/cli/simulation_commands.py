@@ -1,9 +1,9 @@
-"""The commands that simulate a lab once."""
+"""The commands that simulate a lab once, and the one that makes that faster."""
 
 import time
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -12,22 +12,21 @@ from agentd.cli import describe_runs, progress
 from agentd.cli.options import (
     Bandwidth,
     Calls,
+    Force,
     Json,
     Lab,
     MaxCost,
     MaxDelay,
     MaxJitter,
+    Oracle,
+    Out,
     Seed,
     Settings,
     commands,
 )
-from agentd.cli.output import count, note, report
+from agentd.cli.output import count, note, report, say
 
 app = commands()
-
-Oracle = Annotated[bool, Option("--oracle", help="Also count the calls that had a route in truth.")]
-Out = Annotated[str | None, Option(metavar="DIR", help="Write an HTML report there, with its figures and CSV files.")]
-Force = Annotated[bool, Option("--force", help="Replace different work in the folder of --out.")]
 
 
 @app.command()
@@ -94,3 +93,16 @@ def trace(
     )
     if not report(as_json, work, partial(describe_runs.trace, destination=destination))["established"]:
         raise Exit(1)
+
+
+@app.command("compile")
+def compile_simulator(
+    remove: Annotated[bool, Option("--remove", help="Go back to the source.")] = False, as_json: Json = False
+) -> None:
+    """Make simulations faster, with the same results. Takes a minute or two, and a C compiler."""
+
+    def describe(answer: dict[str, Any]) -> None:
+        state = "compiled" if answer["changed"] else "compiled already"
+        say("The simulator runs from its source." if remove else f"The simulator is {state}, in {answer['folder']}.")
+
+    report(as_json, partial(api.compile_simulator, remove=remove), describe)

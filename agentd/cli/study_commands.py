@@ -1,4 +1,4 @@
-"""The commands that analyse a lab."""
+"""The commands that hold the algorithms against theory: the best proportions, and the papers' claims."""
 
 from collections import Counter
 from functools import partial
@@ -10,10 +10,8 @@ from typer import Argument, Option
 
 from agentd import api
 from agentd.cli import progress
-from agentd.cli.options import Json, Lab, Seed, Settings, commands
+from agentd.cli.options import Force, Jobs, Json, Lab, Out, Scheduler, Seed, Settings, commands
 from agentd.cli.output import note, path, report, say, table
-from agentd.cli.simulation_commands import Force, Out
-from agentd.cli.sweep_commands import Jobs, Scheduler
 
 app = commands()
 

@@ -7,16 +7,10 @@ from typer import Exit, Option
 
 from agentd import api
 from agentd.cli import describe_sweeps, progress
-from agentd.cli.options import Json, Lab, Settings, commands
+from agentd.cli.options import FirstSeed, Force, Jobs, Json, Lab, Oracle, Out, Scheduler, Seeds, Settings, commands
 from agentd.cli.output import note, report
-from agentd.cli.simulation_commands import Force, Oracle, Out
 
 app = commands()
-
-Seeds = Annotated[int, Option(metavar="N", help="How many seeds each is run on.")]
-FirstSeed = Annotated[int, Option(metavar="N", help="The first of the seeds.")]
-Jobs = Annotated[int | None, Option(metavar="N", help="How many runs at once. [default: one for each core]")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster, like tcp://HOST:8786.")]
 
 
 @app.command()
