@@ -36,9 +36,11 @@ def _load_and_serve(path: Path, log_level: str, log_json: bool, exit_with_stdin:
     import asyncio
 
     from agentd.config.agent_file import read_agent_file
+    from agentd.daemon.file_watch import FileWatch
     from agentd.daemon.logs import configure_logs
     from agentd.daemon.serve import serve
 
+    watching = FileWatch(path) if watch else None
     loaded = read_agent_file(path)
     configure_logs(loaded.file.node, log_level, log_json)
-    asyncio.run(serve(path, loaded, exit_with_stdin, watch))
+    asyncio.run(serve(path, loaded, exit_with_stdin, watching))

@@ -21,7 +21,7 @@ from agentd.config.errors import AgentdError, InputError
 from agentd.daemon.adjacency import PEER_SERVICE
 from agentd.daemon.agent import Agent
 from agentd.daemon.control_service import ControlService
-from agentd.daemon.file_watch import watch_files
+from agentd.daemon.file_watch import FileWatch
 from agentd.daemon.logs import log
 from agentd.daemon.niceness import lowering_native_threads
 from agentd.daemon.peer_service import peer_handler
@@ -36,7 +36,7 @@ CONTROL_SERVICE = control_pb2.DESCRIPTOR.services_by_name["Control"].full_name
 LAST_REPLIES_TIME = 0.5
 
 
-async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: bool) -> None:
+async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: FileWatch | None) -> None:
     """Runs until SIGTERM or SIGINT."""
     loop, file = asyncio.get_running_loop(), config.file
     try:
@@ -76,7 +76,7 @@ async def serve(path: Path, config: AgentConfig, exit_with_stdin: bool, watch: b
         log.warning("other users can read %s; use chmod 600", key)
     chores = [asyncio.create_task(keep_tidying())]
     if watch:
-        chores.append(asyncio.create_task(watch_files(agent, path)))
+        chores.append(asyncio.create_task(watch.follow(agent)))
 
     await stopped.wait()
     for chore in chores:

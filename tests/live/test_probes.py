@@ -48,3 +48,15 @@ def test_a_watching_agent_follows_its_file_with_no_signal(agents):
     agent.write()
     eventually(lambda: "static" in [plugin.name for plugin in agent.client.plugins()])
     assert (agent.paths(), agent.client.status().reloads) == ({"kept": ["A", "B"]}, 1)
+
+
+def test_a_watching_agent_notices_a_change_made_while_it_started(agents, tmp_path):
+    """The plugin's file is imported just after the agent's has been read."""
+    edit = (
+        "own = pathlib.Path(__file__).with_name('A.yaml')\nown.write_text(own.read_text().replace('exact', 'static'))"
+    )
+    (tmp_path / "editor.py").write_text(STUCK + edit)
+    agent = agents.plan(PAIR, extra_plugins=["./editor.py"], plugins={"path": "exact"})["A"]
+    agent.start("--watch")
+    eventually(agent.answers)
+    eventually(lambda: "static" in [plugin.name for plugin in agent.client.plugins()])
