@@ -12,8 +12,8 @@ from pathlib import Path
 from statistics import median
 
 from agentd import api
+from agentd.lab.finding import running_lab
 from agentd.lab.runtimes import attach
-from agentd.lab.state import running_lab
 from benchmarks import lines, ospf_peer
 from benchmarks.cable import Cable
 from benchmarks.table import Row, print_table

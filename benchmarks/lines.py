@@ -11,8 +11,8 @@ from typing import NamedTuple
 import yaml
 
 from agentd import api
+from agentd.lab.finding import known_labs
 from agentd.lab.ports import free_addresses
-from agentd.lab.state import known_labs
 from benchmarks import relay_peer
 
 NO_PROXY = [("grpc.enable_http_proxy", 0)]

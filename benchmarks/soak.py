@@ -22,7 +22,7 @@ import psutil
 import yaml
 
 from agentd import api
-from agentd.lab.state import running_lab
+from agentd.lab.finding import running_lab
 
 GROUPS, CAPACITY, DEAD = "ABCD", 20_000_000, 4
 NODES = [f"{group}.{number}" for group in GROUPS for number in range(1, 6)]

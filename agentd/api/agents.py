@@ -8,7 +8,8 @@ from typing import Any
 from agentd.api.arguments import Amount, PathLike, argument, bandwidth_of, bounds_from, duration_of, one_of
 from agentd.daemon.client import AgentUnavailable, Client
 from agentd.daemon.records import as_dict
-from agentd.lab.state import LabState, known_labs, lab_of, running_lab
+from agentd.lab.finding import known_labs, lab_of, running_lab
+from agentd.lab.state import LabState
 from agentd.model.matches import parse_match
 from agentd.model.names import check_name, suggestion
 from agentd.model.qos import COST, DELAY, JITTER, bound_on

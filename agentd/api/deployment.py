@@ -21,7 +21,7 @@ from agentd.lab.deploy.layout import File
 from agentd.lab.deploy.monitoring import monitoring_files
 from agentd.lab.deploy.plan import Deployment, Plan
 from agentd.lab.deploy.portability import check_portable
-from agentd.lab.state import running_lab
+from agentd.lab.finding import running_lab
 from agentd.model.names import check_name, first_clash, quoted
 from agentd.network.lab import LabSource
 

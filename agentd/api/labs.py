@@ -11,10 +11,10 @@ from agentd.api.loading import call_log, load_lab
 from agentd.config.errors import AgentdError, InputError
 from agentd.lab.applying import apply
 from agentd.lab.docker import execute
+from agentd.lab.finding import find_lab, identity, running_lab
 from agentd.lab.load import live_events, offer_load
 from agentd.lab.running import Launch, RunningLab
 from agentd.lab.runtimes import RUNTIMES, attach, start, take_down
-from agentd.lab.state import find_lab, identity, running_lab
 from agentd.lab.status import monitor_urls, status_of
 from agentd.model.units import seconds
 from agentd.network.lab import LabSource

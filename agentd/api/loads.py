@@ -10,9 +10,10 @@ from agentd.api.loading import call_log, load_lab
 from agentd.config.errors import InputError, warn
 from agentd.lab import detached
 from agentd.lab.agent_files import fingerprint, key_of
+from agentd.lab.finding import running_lab
 from agentd.lab.load import live_events, offer_load
 from agentd.lab.runtimes import attach
-from agentd.lab.state import LabState, running_lab
+from agentd.lab.state import LabState
 from agentd.network.lab import Lab
 from agentd.network.result import Reporter, Result
 

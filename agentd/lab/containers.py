@@ -26,13 +26,14 @@ from agentd.lab.docker import (
     last_words,
     owner_is_root_inside,
 )
+from agentd.lab.finding import known_labs
 from agentd.lab.images import obtain_images
 from agentd.lab.monitors import await_monitor
 from agentd.lab.packets import kernel_nodes, set_routes
 from agentd.lab.ports import free_addresses
 from agentd.lab.running import Launch, RunningLab, Taken
 from agentd.lab.safe_names import dns_label, host_names
-from agentd.lab.state import AgentState, LabState, known_labs, labs_folder
+from agentd.lab.state import AgentState, LabState, labs_folder
 from agentd.lab.subnets import free_range
 from agentd.model.names import Name
 from agentd.network.lab import Lab

@@ -15,11 +15,12 @@ from agentd.lab import lifeline
 from agentd.lab.agent_files import Addressing, AgentFiles, agent_files
 from agentd.lab.certificates import issue_certificates, node_cert_path
 from agentd.lab.ending import end_processes, send_signal, wait_for_exit
+from agentd.lab.finding import known_labs
 from agentd.lab.packets import refuse_kernel_nodes
 from agentd.lab.ports import free_addresses
 from agentd.lab.running import Launch, RunningLab, Taken
 from agentd.lab.safe_names import file_stem
-from agentd.lab.state import AgentState, LabState, known_labs
+from agentd.lab.state import AgentState, LabState
 from agentd.model.names import Name
 from agentd.network.lab import Lab
 

@@ -91,7 +91,7 @@ class RunningLab(ABC):
     def stop(self) -> None:
         with uninterrupted(), locked():
             # Otherwise its folder has gone, or is a later lab's.
-            current = self._catch_up() or not (self.state.folder / "state.json").exists()
+            current = self._catch_up() or not self.state.path.exists()
             self._end(current)
             if current:
                 self.state.remove()

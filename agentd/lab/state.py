@@ -8,9 +8,9 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import psutil
 
@@ -18,6 +18,24 @@ from agentd.config.errors import AgentdError, InputError
 from agentd.config.writing import replacing
 from agentd.lab.safe_names import digest
 from agentd.model.names import Name, quoted, suggestion
+
+STATE_FILE = "state.json"
+FORMAT = 1
+"""A later release may add keys with defaults, which this one ignores. Any other change needs a new format, as does a
+new runtime. Every format has `format`, `name` and `source`, and a release must take down a lab of any earlier one."""
+
+Part = TypeVar("Part", "AgentState", "LinkState", "LabState")
+
+
+class NewerLab(AgentdError):
+    """Its state is in a format that this release does not know, so it is left alone."""
+
+    def __init__(self, path: Path, data: dict[str, Any]) -> None:
+        self.name, self.source = data.get("name"), data.get("source")
+        super().__init__(
+            f"{path}: a newer agentd started the lab {self.name} (its state has format {data['format']}, and this one "
+            f"reads up to {FORMAT}); use that agentd, or upgrade this one"
+        )
 
 
 @dataclass
@@ -85,6 +103,10 @@ class LabState:
         return labs_folder() / self.key
 
     @property
+    def path(self) -> Path:
+        return self.folder / STATE_FILE
+
+    @property
     def lifeline_path(self) -> Path:
         return self.folder / "lifeline"
 
@@ -120,8 +142,8 @@ class LabState:
         return found
 
     def save(self) -> None:
-        with replacing(self.folder / "state.json") as file:
-            json.dump({"format": 1, **asdict(self)}, file)
+        with replacing(self.path) as file:
+            json.dump({"format": FORMAT, **asdict(self)}, file)
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -147,63 +169,23 @@ def locked() -> Iterator[None]:
         yield
 
 
-def identity(source: str) -> str:
-    """One lab file is one lab, by whichever path it is named."""
-    return os.path.realpath(source) if os.path.exists(source) else source  # noqa: PTH110 (it takes any text)
-
-
 def lasting_key(source: str) -> str:
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', Path(source).stem)[:40]}-{digest(source)}"
 
 
 def read_state(key: str) -> LabState | None:
+    """None if there is none, or it is damaged, as it may be when the machine has crashed. Raises NewerLab."""
+    path = labs_folder() / key / STATE_FILE
     try:
-        data = json.loads((labs_folder() / key / "state.json").read_text())
-        del data["format"]
-        data["agents"] = {node: AgentState(**agent) for node, agent in data["agents"].items()}
-        return LabState(**data | {"links": {key: LinkState(**link) for key, link in data["links"].items()}})
-    except (OSError, ValueError, KeyError, TypeError):
+        data = json.loads(path.read_bytes())
+        if data["format"] > FORMAT:
+            raise NewerLab(path, data)
+        agents = {node: _part(AgentState, agent) for node, agent in data["agents"].items()}
+        links = {name: _part(LinkState, link) for name, link in data["links"].items()}
+        return _part(LabState, data | {"agents": agents, "links": links})
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-def known_labs() -> list[LabState]:
-    """Lasting labs first. What a killed `lab run` left behind is cleared away."""
-    labs = []
-    for path in sorted(labs_folder().glob("*/state.json")):
-        state = read_state(path.parent.name)
-        if state is None:
-            continue
-        if state.owner is None or psutil.pid_exists(state.owner) or state.alive:
-            labs.append(state)
-        else:
-            state.remove()
-    return sorted(labs, key=lambda state: state.owner is not None)
-
-
-def find_lab(source: str) -> LabState | None:
-    """By its file, even one that has since been changed or deleted, or else by its name."""
-    labs = known_labs()
-    by_source = [state for state in labs if state.source in (identity(source), os.path.realpath(source))]
-    by_name = [state for state in labs if state.name == source]
-    if not by_source and len(by_name) > 1:
-        raise InputError(f"several labs are named {source}; use the file: {', '.join(lab.source for lab in by_name)}")
-    return next(iter(by_source + by_name), None)
-
-
-def running_lab(source: str) -> LabState:
-    state = find_lab(source)
-    if state is None:
-        raise AgentdError(f"the lab {source} is not running; start it with `agentd lab up {source}`")
-    return state
-
-
-def lab_of(node: str) -> LabState:
-    """The one running lab that has a node of this name."""
-    labs = [state for state in known_labs() if state.alive]
-    if not labs:
-        raise AgentdError(f"no lab is running that could have {quoted(node)}; use `agentd lab up`, or give host:port")
-    having = [state for state in labs if node in state.agents or node in state.aliases]
-    if len(sources := dict.fromkeys(state.source for state in having)) > 1:
-        choices = " or ".join(f"--lab {source}" for source in sources)
-        raise InputError(f"several running labs have a node {node}; choose with {choices}")
-    return (having or labs)[0]
+def _part(kind: type[Part], data: dict[str, Any]) -> Part:
+    return kind(**{known.name: data[known.name] for known in fields(kind) if known.name in data})
