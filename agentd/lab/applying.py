@@ -83,7 +83,7 @@ def _needing_restart(state: LabState, lab: Lab) -> Iterator[str]:
     if any(agent.file["flat"] != lab.topology.flat for agent in state.agents.values()):
         yield f"{place(('topology', 'flat'))}: a change of `flat`"
     for node, agent in state.agents.items():
-        if agent.file["plugins"].get("dataplane", {"use": "none"}) != lab.selections[node].written["dataplane"]:
+        if agent.file["plugins"]["dataplane"] != lab.selections[node].written["dataplane"]:
             yield f"{place(('plugins', 'dataplane'))}: a change of the data plane"
     for key, value in (image_sources(lab) if state.image_sources else {}).items():
         if state.image_sources[key] != value:

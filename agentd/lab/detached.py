@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 
 from agentd.config.errors import AgentdError, warn
-from agentd.lab.ending import end_processes
+from agentd.lab.ending import end_processes, last_line
 from agentd.lab.state import LabState, locked
 
 RELEASING_TIME = 120.0
@@ -93,4 +93,4 @@ def _result_path(state: LabState) -> Path:
 
 
 def _last_words(state: LabState) -> str:
-    return log_path(state).read_text(errors="replace").strip().rpartition("\n")[2] or "it was killed"
+    return last_line(log_path(state)) or "it was killed"

@@ -1,9 +1,10 @@
-"""Signals processes, and waits for them to go."""
+"""Signals processes, waits for them to go, and reads what they said last."""
 
 import signal
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -38,3 +39,7 @@ def wait_for_exit(processes: Sequence[psutil.Process], patience: float = STOPPIN
     while (left := list(filter(runs, processes))) and time.monotonic() < give_up:
         time.sleep(POLL)
     return left
+
+
+def last_line(log: Path) -> str:
+    return log.read_text(errors="replace").strip().rpartition("\n")[2]

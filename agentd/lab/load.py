@@ -167,12 +167,12 @@ class _Load:
     def _now(self) -> int:
         return microseconds(time.monotonic() - self._start)
 
-    def _run_until(self, time: int) -> None:
-        while self._events and self._events[0].at <= time:
+    def _run_until(self, when: int) -> None:
+        while self._events and self._events[0].at <= when:
             event = self._events.popleft()
             self._sleep_until(event.at)
             self._applying.append(self._applier.submit(self._apply, event))
-        self._sleep_until(time)
+        self._sleep_until(when)
 
     def _apply(self, event: LiveEvent) -> None:
         self._totals()
@@ -184,9 +184,9 @@ class _Load:
             warn(f"the event at {format_duration(event.at)} was skipped: {error}")
         self._last_event = max(self._now(), 1)
 
-    def _sleep_until(self, time: int) -> None:
+    def _sleep_until(self, when: int) -> None:
         while True:
-            self._sources.attend(min(POLL, seconds(time - self._now())))
+            self._sources.attend(min(POLL, seconds(when - self._now())))
             if self._interrupted():
                 raise _Interrupted
             while self._applying and self._applying[0].done():
@@ -194,7 +194,7 @@ class _Load:
             if self._now() >= self._next_report:
                 self._running.latest_state()
                 self._report_progress()
-            if self._now() >= time:
+            if self._now() >= when:
                 return
 
     def _report_progress(self) -> None:

@@ -14,7 +14,7 @@ from agentd.config.tls import CA_FILE
 from agentd.lab import lifeline
 from agentd.lab.agent_files import Addressing, AgentFiles, agent_files
 from agentd.lab.certificates import issue_certificates, node_cert_path
-from agentd.lab.ending import end_processes, send_signal, wait_for_exit
+from agentd.lab.ending import end_processes, last_line, send_signal, wait_for_exit
 from agentd.lab.finding import known_labs
 from agentd.lab.packets import refuse_kernel_nodes
 from agentd.lab.ports import free_addresses
@@ -72,7 +72,7 @@ class ProcessLab(RunningLab):
     def _check_started(self, running: Collection[Name]) -> None:
         for node, child in self._children.items():
             if child.poll() is not None:
-                last_words = self.state.log_path(node).read_text(errors="replace").strip().rpartition("\n")[2]
+                last_words = last_line(self.state.log_path(node))
                 kind = Taken if "already in use" in last_words else AgentdError
                 raise kind(f"the agent {node} exited with status {child.returncode}: {last_words}")
 

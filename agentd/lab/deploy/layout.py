@@ -80,11 +80,8 @@ class Subnets(NamedTuple):
         return dict(zip([*MONITOR_PORTS, *hosts], map(str, islice(self.management.hosts(), 1, None)), strict=False))
 
     def for_links(self) -> Iterator[IPv4Network]:
-        return (link for quarter in islice(self.whole.subnets(2), 1, None) for link in _split(quarter))
-
-
-def _split(network: IPv4Network) -> Iterator[IPv4Network]:
-    return network.subnets(new_prefix=_LINK_PREFIX)
+        for quarter in islice(self.whole.subnets(2), 1, None):
+            yield from quarter.subnets(new_prefix=_LINK_PREFIX)
 
 
 def end_address(subnet: IPv4Network, key: str, node: Name) -> IPv4Address:

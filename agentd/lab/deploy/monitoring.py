@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
 
 import yaml
 
+from agentd.config.writing import to_yaml
 from agentd.lab.deploy.shipped import shipped
 from agentd.model.names import Name
 
@@ -50,15 +50,11 @@ def monitoring_files(
     datasources, providers = (yaml.safe_load(_text(name)) for name in (_DATASOURCES, _PROVIDERS))
     datasources["datasources"][0]["url"] = _literal(prometheus_url)
     providers["providers"][0]["options"]["path"] = _literal(dashboards_path)
-    return files | {_DATASOURCES: _yaml(datasources), _PROVIDERS: _yaml(providers)}
+    return files | {_DATASOURCES: to_yaml(datasources, flow=False), _PROVIDERS: to_yaml(providers, flow=False)}
 
 
 def _text(name: str) -> str:
     return shipped(name).read_text(encoding="utf-8")
-
-
-def _yaml(document: Any) -> str:
-    return yaml.safe_dump(document, sort_keys=False)
 
 
 def _literal(text: str) -> str:
