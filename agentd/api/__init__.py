@@ -17,13 +17,15 @@ if TYPE_CHECKING:
     from agentd.api.compiling import compile_simulator
     from agentd.api.deployment import certs, deploy
     from agentd.api.drawing import draw
-    from agentd.api.files import check, init, plugins, schema
+    from agentd.api.files import check, init, schema
     from agentd.api.labs import demo, lab_apply, lab_down, lab_exec, lab_link, lab_node, lab_run, lab_status, lab_up
-    from agentd.api.loads import lab_load, lab_load_detach, lab_load_stop
+    from agentd.api.optima import optimum
+    from agentd.api.plugin_list import plugins
     from agentd.api.running import run
     from agentd.api.simulation import simulate, trace
-    from agentd.api.studies import optimum, study
+    from agentd.api.studies import study
     from agentd.api.sweeps import sweep, whatif
+    from agentd.api.traffic import lab_load, lab_load_detach, lab_load_stop
     from agentd.api.watching import lab_top
     from agentd.config.errors import AgentdError, AgentdWarning, InputError
     from agentd.daemon.client import AgentUnavailable, Client, NoSuchCall, NotAuthorised
@@ -92,13 +94,15 @@ _HOMES = {
     "agentd.api.compiling": "compile_simulator",
     "agentd.api.deployment": "certs deploy",
     "agentd.api.drawing": "draw",
-    "agentd.api.files": "check init plugins schema",
+    "agentd.api.files": "check init schema",
     "agentd.api.labs": "demo lab_apply lab_down lab_exec lab_link lab_node lab_run lab_status lab_up",
-    "agentd.api.loads": "lab_load lab_load_detach lab_load_stop",
+    "agentd.api.optima": "optimum",
+    "agentd.api.plugin_list": "plugins",
     "agentd.api.running": "run",
     "agentd.api.simulation": "simulate trace",
-    "agentd.api.studies": "optimum study",
+    "agentd.api.studies": "study",
     "agentd.api.sweeps": "sweep whatif",
+    "agentd.api.traffic": "lab_load lab_load_detach lab_load_stop",
     "agentd.api.watching": "lab_top",
     "agentd.config.errors": "AgentdError AgentdWarning InputError",
     "agentd.daemon.client": "AgentUnavailable Client NoSuchCall NotAuthorised",

@@ -84,6 +84,7 @@ def call_setup(
 def call_release(
     agent: str, call_id: str, *, lab: PathLike | None = None, tls: PathLike | None = None
 ) -> dict[str, Any]:
+    """Ends a call at its source."""
     with connect(agent, lab=lab, tls=tls) as client:
         client.release(call_id)
     return {"id": call_id, "released": True}

@@ -1,9 +1,6 @@
-"""Commands about files and plugins, which run nothing."""
+"""Commands that write, check and describe files, and run nothing."""
 
-import inspect
-import os
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,8 +9,7 @@ import networkx as nx
 
 from agentd.api.arguments import PathLike, one_of
 from agentd.api.loading import load_lab, output_path
-from agentd.config.agent_file import AgentFile, read_agent_file
-from agentd.config.document import Document
+from agentd.config.agent_file import AgentFile
 from agentd.config.errors import InputError, warn
 from agentd.config.writing import replacing, unwritable
 from agentd.model.units import seconds
@@ -21,9 +17,7 @@ from agentd.network.export import exported
 from agentd.network.lab import LabSource
 from agentd.network.offered_load import offered_load
 from agentd.network.sections.lab_file import LabFile
-from agentd.plugin.kinds import DEFAULTS, KINDS
 from agentd.plugin.options import json_schema
-from agentd.plugin.registry import PLUGIN_FAULTS, PluginError, Registry, describe_fault
 
 DEMO = files("agentd.network") / "demo.yaml"
 
@@ -78,44 +72,3 @@ def schema(which: str) -> dict[str, Any]:
     """The JSON Schema of the "lab" file or of the "agent" file."""
     model = LabFile if one_of("schema", which, "lab", "agent") == "lab" else AgentFile
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json_schema(model)}
-
-
-def plugins(lab: LabSource | None = None) -> dict[str, list[dict[str, Any]]]:
-    """The installed plugins of each kind, and those of a lab's or an agent's `extra_plugins`."""
-    registry = _registry(lab)
-    for note in registry.broken:
-        warn(note)
-    listing: dict[str, list[dict[str, Any]]] = {kind: [] for kind in KINDS}
-    for kind, entries in listing.items():
-        for name in registry.names(kind):
-            try:
-                plugin = registry.find(kind, name)
-                options = json_schema(plugin.Options)
-            except PluginError as error:
-                warn(str(error))
-                continue
-            except PLUGIN_FAULTS as fault:
-                warn(f"the options of the {kind} plugin {name!r} cannot be described: {describe_fault(fault)}")
-                continue
-            entries.append(
-                {
-                    "name": name,
-                    "default": name == DEFAULTS[kind],
-                    "provider": registry.provider(kind, name),
-                    "description": inspect.cleandoc(plugin.__doc__ or ""),
-                    "options": options,
-                }
-            )
-    return listing
-
-
-def _registry(source: LabSource | None) -> Registry:
-    if source is None:
-        return Registry()
-    if isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (it takes any text)
-        data = None
-        with suppress(InputError):  # it may be a topology file, and is read again below
-            data = Document.read(Path(source)).data
-        if isinstance(data, dict) and "listen" in data:
-            return read_agent_file(Path(source)).registry
-    return load_lab(source, (), 0).registry

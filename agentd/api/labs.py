@@ -108,6 +108,7 @@ def lab_down(lab: PathLike) -> dict[str, Any]:
 
 
 def lab_status(lab: PathLike) -> dict[str, Any]:
+    """A running lab's `agents`, with their addresses, and its dashboard, certificates and detached load."""
     return status_of(_running(lab))
 
 

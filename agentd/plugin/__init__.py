@@ -27,7 +27,7 @@ from agentd.plugin.kinds import (
     Share,
     Trigger,
 )
-from agentd.plugin.mesh import MeshAggregation, bypasses
+from agentd.plugin.mesh_aggregation import MeshAggregation, bypasses
 from agentd.plugin.options import Bandwidth, Duration, Settings, mistake
 from agentd.plugin.packets import Carried, DataplaneError, Hop, Tunnel, Wire, WireKey, Wiring
 from agentd.plugin.routes import within_bounds

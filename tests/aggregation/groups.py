@@ -7,7 +7,7 @@ from typing import get_args
 from agentd.model.edges import leaving, link_id
 from agentd.model.interior import complex_node
 from agentd.plugin import Edge, EdgeId, EdgeKind, Qos, View, answers, arrivals
-from agentd.plugin.mesh import Weights
+from agentd.plugin.mesh_aggregation import Weights
 from agentd.plugin.registry import Registry
 
 REGISTRY = Registry()
