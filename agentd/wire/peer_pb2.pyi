@@ -51,7 +51,9 @@ Global___Batch: _TypeAlias = Batch  # noqa: Y015
 
 @_typing.final
 class Open(_message.Message):
-    """Names both ends, so that a link that is wired wrongly is refused with a reason."""
+    """Names both ends, so that a link that is wired wrongly is refused with a reason.
+    Every version of the protocol opens with this message, whose fields never change their meaning.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -62,7 +64,10 @@ class Open(_message.Message):
     BOOT_FIELD_NUMBER: _builtins.int
     FLAT_FIELD_NUMBER: _builtins.int
     DEAD_FIELD_NUMBER: _builtins.int
+    OLDEST_PROTOCOL_VERSION_FIELD_NUMBER: _builtins.int
+    RELEASE_FIELD_NUMBER: _builtins.int
     protocol_version: _builtins.int
+    """The newest version that the sender speaks. The stream uses the newest that both ends do."""
     node: _builtins.str
     neighbor: _builtins.str
     link_id: _builtins.str
@@ -72,6 +77,10 @@ class Open(_message.Message):
     """Whether the sender ignores the dots in names. Both ends must agree."""
     dead: _builtins.int
     """As in Hello."""
+    oldest_protocol_version: _builtins.int
+    """The sender speaks every version from this to protocol_version. 0: that one alone."""
+    release: _builtins.str
+    """The sender's release of agentd, like 0.1.0. For people: nothing is decided by it."""
     def __init__(
         self,
         *,
@@ -82,10 +91,12 @@ class Open(_message.Message):
         boot: _builtins.int = ...,
         flat: _builtins.bool = ...,
         dead: _builtins.int = ...,
+        oldest_protocol_version: _builtins.int = ...,
+        release: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["boot", b"boot", "dead", b"dead", "flat", b"flat", "link_id", b"link_id", "neighbor", b"neighbor", "node", b"node", "protocol_version", b"protocol_version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["boot", b"boot", "dead", b"dead", "flat", b"flat", "link_id", b"link_id", "neighbor", b"neighbor", "node", b"node", "oldest_protocol_version", b"oldest_protocol_version", "protocol_version", b"protocol_version", "release", b"release"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -115,6 +126,8 @@ Global___Hello: _TypeAlias = Hello  # noqa: Y015
 
 @_typing.final
 class Message(_message.Message):
+    """One of an unknown kind is ignored, as is an unknown field anywhere. Neither is passed on."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     FLOOD_FIELD_NUMBER: _builtins.int

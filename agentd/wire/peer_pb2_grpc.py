@@ -46,7 +46,9 @@ class PeerServicer:
 
     def Adjoin(self, request_iterator, context):
         """One stream for each link, dialled by the end with the lower name. The adjacency lasts as long as
-        the stream. Each end's first batch holds an Open and nothing else.
+        the stream. Each end's first batch holds an Open and nothing else: the dialler's first, then the
+        answer. In place of that answer the stream may end, with a reason for people as its details.
+        FAILED_PRECONDITION: the ends do not fit. ABORTED: the link is turned off, or the agent is stopping.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -35,7 +35,9 @@ class PeerStub:
     def __new__(cls, channel: _aio.Channel) -> PeerAsyncStub: ...
     Adjoin: _grpc.StreamStreamMultiCallable[_peer_pb2.Batch, _peer_pb2.Batch]
     """One stream for each link, dialled by the end with the lower name. The adjacency lasts as long as
-    the stream. Each end's first batch holds an Open and nothing else.
+    the stream. Each end's first batch holds an Open and nothing else: the dialler's first, then the
+    answer. In place of that answer the stream may end, with a reason for people as its details.
+    FAILED_PRECONDITION: the ends do not fit. ABORTED: the link is turned off, or the agent is stopping.
     """
 
 @_typing.type_check_only
@@ -43,7 +45,9 @@ class PeerAsyncStub(PeerStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     Adjoin: _aio.StreamStreamMultiCallable[_peer_pb2.Batch, _peer_pb2.Batch]  # type: ignore[assignment]
     """One stream for each link, dialled by the end with the lower name. The adjacency lasts as long as
-    the stream. Each end's first batch holds an Open and nothing else.
+    the stream. Each end's first batch holds an Open and nothing else: the dialler's first, then the
+    answer. In place of that answer the stream may end, with a reason for people as its details.
+    FAILED_PRECONDITION: the ends do not fit. ABORTED: the link is turned off, or the agent is stopping.
     """
 
 class PeerServicer(metaclass=_abc_1.ABCMeta):
@@ -54,7 +58,9 @@ class PeerServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_peer_pb2.Batch], _abc.AsyncIterator[_peer_pb2.Batch]]:
         """One stream for each link, dialled by the end with the lower name. The adjacency lasts as long as
-        the stream. Each end's first batch holds an Open and nothing else.
+        the stream. Each end's first batch holds an Open and nothing else: the dialler's first, then the
+        answer. In place of that answer the stream may end, with a reason for people as its details.
+        FAILED_PRECONDITION: the ends do not fit. ABORTED: the link is turned off, or the agent is stopping.
         """
 
 def add_PeerServicer_to_server(servicer: PeerServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
