@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEV_INSTALLED := .venv/.dev-installed
 
-.PHONY: setup dev demo demo-docker images test lint proto check-proto docs bench clean
+.PHONY: setup dev demo demo-docker images test lint proto check-proto docs bench dist check-dist clean
 
 setup: $(INSTALLED)
 
@@ -61,6 +61,12 @@ docs: setup
 bench: dev
 	-$(BIN)/agentd compile
 	$(BIN)/python -m benchmarks $(ONLY)
+
+dist: dev
+	$(BIN)/python -m build
+
+check-dist: dist
+	PYTHON=$(PYTHON) $(BIN)/python -m tests.releases.installs $(ONLY)
 
 clean:
 	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .import_linter_cache dist

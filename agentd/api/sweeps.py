@@ -12,7 +12,7 @@ from agentd.network.events import PluginEvent
 from agentd.network.lab import Lab, LabSource
 from agentd.study.pace import pace_of
 from agentd.study.sweep.axes import Vary, describe
-from agentd.study.sweep.comparison import Cell, Row, Sweep, SweepProgress, SweepReporter, complete
+from agentd.study.sweep.comparison import Cell, Row, Sweep, SweepProgress, SweepReporter, advanced, complete
 from agentd.study.sweep.folder import JOURNAL, claim
 from agentd.study.sweep.journal import Journal
 from agentd.study.sweep.plan import MOST_RUNS, Plan
@@ -112,7 +112,7 @@ def whatif(
             if failure is None and outcome.result is None:
                 raise AgentdError(f"the run with no failure, on seed {one}: {outcome.error}")
             cell.outcomes[one] = outcome
-            report(now := now.after(outcome))
+            report(now := advanced(now, outcome))
     for failure, cell in cases:
         _warn_of_failures(str(failure), cell)
     return ranked(loaded.topology, time, cases[0][1], [(failure, cell) for failure, cell in cases if failure])

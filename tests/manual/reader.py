@@ -71,7 +71,7 @@ class Reader:
         self._numbers, self._jobs, self._background, self._ports = count(), [], [], {}
         if plan.checkout:
             _check_out(self.folder)
-        programs = _layered_environment(self.folder / ".venv")
+        programs = layered_environment(self.folder / ".venv")
         inherited = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "PYTEST_"))}
         self._environment = inherited | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "PYTHONUNBUFFERED": "1"}
 
@@ -163,7 +163,7 @@ def _check_out(folder):
         (folder / name).symlink_to(PROJECT / name)
 
 
-def _layered_environment(folder):
+def layered_environment(folder):
     """It has all that is installed here, and keeps to itself what the reader installs."""
     venv.create(folder, symlinks=True)
     packages = Path(sysconfig.get_path("purelib", "venv", {"base": folder}))

@@ -21,11 +21,15 @@ AROUND_ON_PAGE = {
     " {endpoints: [C, D], id: backup}]}\n"
 }
 A_PLUGIN = """
-from agentd.plugin import hookimpl
+from agentd.plugin import Admission, hookimpl
+
+class Always(Admission):
+    def admit(self, offer):
+        return True
 
 @hookimpl
-def agentd_path():
-    return {}
+def agentd_admission():
+    return {"always": Always}
 """
 YAML = [(page, block) for page in PAGES.values() for block in page.blocks if block.language == "yaml"]
 

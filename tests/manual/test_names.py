@@ -97,7 +97,7 @@ def test_agentd_has_the_commands_and_flags(page):
     [
         "agentd simulat",
         "lab up|sideways LAB",
-        "simulate LAB --runtime docker",
+        "simulate LAB --detach",
         "show routes A",
         "agentd study dijkstra",
         "init a b",

@@ -10,7 +10,7 @@ from agentd.study.papers.design import Experiment, Study
 from agentd.study.papers.evidence import Findings, Measurements
 from agentd.study.papers.tasks import Analysis, Simulation, Task
 from agentd.study.papers.verdicts import Verdict, overall
-from agentd.study.sweep.comparison import SweepProgress, SweepReporter
+from agentd.study.sweep.comparison import SweepProgress, SweepReporter, advanced
 from agentd.study.sweep.folder import claim
 from agentd.study.sweep.identity import identify
 from agentd.study.sweep.pool import Pool
@@ -67,7 +67,7 @@ def perform(reruns: Sequence[Rerun], pool: Pool, progress: SweepReporter | None 
 
     def ended(outcome: Outcome) -> None:
         nonlocal now
-        report(now := now.after(outcome))
+        report(now := advanced(now, outcome))
 
     report(now)
     for task in tasks:

@@ -23,8 +23,9 @@ class SweepProgress(NamedTuple):
     failed: int = 0
     reused: int = 0
 
-    def after(self, outcome: Outcome) -> "SweepProgress":
-        return self._replace(done=self.done + 1, failed=self.failed + (outcome.result is None))
+
+def advanced(progress: SweepProgress, outcome: Outcome) -> SweepProgress:
+    return progress._replace(done=progress.done + 1, failed=progress.failed + (outcome.result is None))
 
 
 SweepReporter = Callable[[SweepProgress], None]
@@ -115,4 +116,4 @@ def complete(
             cell.outcomes[seed] = outcome
             if keep is not None:
                 keep(cell.settings, seed, outcome)
-            report(now := now.after(outcome))
+            report(now := advanced(now, outcome))
