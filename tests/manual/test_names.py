@@ -18,6 +18,14 @@ from tests.support import PROJECT
 AGENTD = get_command(app)
 PUBLIC = ("agentd.api", "agentd.plugin", "agentd.plugin.conformance")
 FLAGS_OF_OTHER_PROGRAMS = {"--long"}
+NAMES_FROM_ELSEWHERE = {
+    "all_shortest_paths",
+    "at1_at",
+    "capacity_gbps",
+    "max_concurrent_streams_reject_on_client",
+    "test_least_loaded",
+}
+"""Of other libraries, and of the manual's own examples."""
 SOURCES = (".py", ".proto", ".yml")
 
 each_page = pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
@@ -168,6 +176,8 @@ def test_the_keys_options_and_metrics_are_in_the_source():
     folders = ("agentd", "plugins", "proto", "deploy")
     files = (path for folder in folders for path in (PROJECT / folder).rglob("*") if path.suffix in SOURCES)
     known = {word for path in files for word in re.findall(r"\w+", path.read_text(encoding="utf-8"))}
+    known |= {form.format(word) for word in known for form in ("agentd_{}", "agentd_{}_total", "agentd_route_{}")}
+    known |= {f"blocked_{word}" for word in known} | NAMES_FROM_ELSEWHERE
     named = {
         (where, word)
         for page in PAGES.values()
