@@ -10,7 +10,7 @@ from agentd.api.arguments import PathLike, whole_number
 from agentd.api.loading import load_lab, output_path
 from agentd.api.pools import MOST_JOBS
 from agentd.config.errors import InputError, warn
-from agentd.config.writing import replacing, to_yaml, unwritable
+from agentd.config.writing import lab_yaml, replacing, unwritable
 from agentd.network.lab import Lab, LabSource
 from agentd.sim.chaos.campaign import Run, run_seeds
 from agentd.sim.chaos.scenarios import bare
@@ -87,5 +87,5 @@ def _keep(run: Run, folder: Path, given: Lab | None) -> dict[str, str]:
     with replacing(path) as file:
         for comment in (f"{verdict.invariant}: {verdict.message}", command):
             file.write(f"# {''.join(char if char.isprintable() else ' ' for char in comment)}\n")
-        file.write(to_yaml(data))
+        file.write(lab_yaml(data))
     return {"file": str(path), "replay": command}

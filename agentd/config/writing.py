@@ -13,6 +13,11 @@ import yaml
 
 from agentd.config.errors import InputError
 
+_KEYS_OF_NAMES = {
+    *("name", "id", "labels", "short_names"),
+    *("from", "to", "except", "node_down", "node_up", "node_stall"),
+}
+
 
 class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
@@ -32,6 +37,23 @@ _Dumper.add_representer(str, _text)
 def to_yaml(data: Any, flow: bool | None = None) -> str:
     """By default, lists and maps that hold only plain values stand on one line."""
     return yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=flow, width=120, allow_unicode=True)
+
+
+def lab_yaml(data: Any) -> str:
+    """A lab is read as text throughout. This writes its numbers and switches without quotes again."""
+    return to_yaml(_typed(data))
+
+
+def _typed(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: value if key in _KEYS_OF_NAMES else _typed(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [item if isinstance(item, str) else _typed(item) for item in data]
+    if isinstance(data, str) and re.fullmatch(r"true|false|[0-9]{1,15}(\.[0-9]{1,15})?", data):
+        value = yaml.safe_load(data)
+        # Only what is read back as the same text: not `1.10` or `007`.
+        return value if str(value).lower() == data else data
+    return data
 
 
 @contextmanager

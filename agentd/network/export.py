@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from agentd.config.writing import to_yaml
+from agentd.config.writing import lab_yaml
 from agentd.model.names import DEFAULT_LINK_ID, Name
 from agentd.model.qos import COST, DELAY, JITTER
 from agentd.model.units import format_bandwidth, format_duration
@@ -34,7 +34,7 @@ def exported(lab: Lab, folder: Path) -> str:
     for key, items in data.items():
         if isinstance(items, list):
             data[key] = [_moved(lab, item, folder) for item in items]
-    return to_yaml(data)
+    return lab_yaml(data)
 
 
 def _moved(lab: Lab, item: Any, folder: Path) -> Any:

@@ -1,6 +1,7 @@
 """An exported lab is the same lab."""
 
 import pytest
+import yaml
 
 from agentd import api
 from agentd.network.lab import Lab
@@ -48,3 +49,16 @@ def test_plugin_files_are_found_from_another_folder(tmp_path):
     (tmp_path / "link").symlink_to(tmp_path / "deep/er")
     api.check(write(tmp_path, USING), export=tmp_path / "link/lab.yaml")
     assert Lab(tmp_path / "link/lab.yaml").selections["X"].choices["admission"].name == "small"
+
+
+def test_numbers_and_switches_are_written_bare_and_names_stay_text(tmp_path):
+    (tmp_path / "lab.yaml").write_text(
+        "topology: {links: [{endpoints: [1, 2]}]}\n"
+        "plugins: {trigger: {change: 0.25}, crankback: {look_ahead: true}}\n"
+        "traffic: {calls: 300, warmup: 010, flows: [{from: 1, to: 2, rate: 99/s, holding: 1s, bandwidth: 1Mbps}]}\n"
+    )
+    api.check(tmp_path / "lab.yaml", export=tmp_path / "out.yaml")
+    written = yaml.safe_load((tmp_path / "out.yaml").read_text())
+    assert written["plugins"] == {"trigger": {"change": 0.25}, "crankback": {"look_ahead": True}}
+    traffic = written["traffic"]
+    assert (traffic["calls"], traffic["warmup"], traffic["flows"][0]["from"]) == (300, "010", "1")

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from agentd.config.writing import to_yaml
+from agentd.config.writing import lab_yaml
 from agentd.network.lab import Lab
 from agentd.study.report.style import FORMATS, render
 
@@ -57,7 +57,7 @@ def publish(title: str, facts: dict[str, str], sections: Sequence[Section]) -> d
 
 
 def lab_section(lab: Lab, text: str) -> Section:
-    listing = to_yaml(lab.document.data)
+    listing = lab_yaml(lab.document.data)
     return Section("The lab", text, listing=listing[:_LONGEST_LISTING] + "…" * (len(listing) > _LONGEST_LISTING))
 
 
