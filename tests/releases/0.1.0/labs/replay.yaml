@@ -1,0 +1,2 @@
+topology: {import: links.csv, units: {capacity: Gbps}}
+traffic: {replay: calls.csv}
