@@ -63,7 +63,7 @@ def test_plugins_conform(copy):
 def test_an_agent_file_means_the_same(copy):
     recorded = json.loads((copy.parent / "recorded.json").read_text())[copy.name]
     api.certs(None, copy.parent / "certs", nodes=[recorded["node"]])
-    assert within(recorded, read_agent_file(copy).file.model_dump(mode="json", exclude_unset=True))
+    assert within(recorded, read_agent_file(copy).file.model_dump(mode="json", exclude_unset=True, warnings=False))
 
 
 @each("sweeps/*/agentd.json")
