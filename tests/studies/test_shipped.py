@@ -1,6 +1,7 @@
 """The studies' lab files, and each study from end to end at a small size."""
 
 import re
+import runpy
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib.resources import files
@@ -119,14 +120,29 @@ def shrunk(study):
     return replace(study, experiments=experiments)
 
 
+def the_pages_tables_come_from(folder, found):
+    generator = runpy.run_path(str(PROJECT / "docs/generate_priced.py"))
+    page = generator["with_tables"](generator["PAGE"].read_text(), generator["read"](folder))
+    ours, theirs = (
+        found["flat"]("bandwidth_refused", setting="geant-real, middle", scheme=scheme).values[0]
+        for scheme in ("priced", "best of the papers")
+    )
+    assert f"| geant-real, middle | eager | {100 * theirs:.2f} | {100 * ours:.2f} |" in page
+    assert "| mci-uniform, light |" not in page  # a quick study leaves it out
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("paper", papers.NAMES)
-def test_each_study_runs_and_draws_at_a_small_size(paper, thrifty, monkeypatch):
+def test_each_study_runs_and_draws_at_a_small_size(paper, thrifty, monkeypatch, tmp_path):
     monkeypatch.setattr("agentd.study.papers.nelakuditi.analyses._EFFORT", Effort(steps=1, sweeps=2, tolerance=0.1))
     study = shrunk(papers.study_named(paper))
     with ExitStack() as held:
         one = rerun.Rerun(study, True, held)
+        if paper == "priced":
+            one.keep_in(tmp_path / paper, force=False)
         rerun.perform([one], InProcess())
+    if paper == "priced":
+        the_pages_tables_come_from(tmp_path, one.findings())
     rows = list(rerun.judge(study, one.findings()))
     assert [row["number"] for row in rows] == [claim.number for claim in study.claims]
     # One seed gives no interval, so only the claims of exactness are decided.
