@@ -36,6 +36,7 @@ from agentd.lab.safe_names import dns_label, host_names
 from agentd.lab.state import AgentState, LabState, labs_folder
 from agentd.lab.subnets import free_range
 from agentd.model.names import Name
+from agentd.network.importers.records import counted
 from agentd.network.lab import Lab
 
 PROJECT_LABEL = "com.docker.compose.project"
@@ -147,7 +148,7 @@ class DockerLab(RunningLab):
         self._write(layout.agent_folders(launch.lab, files, hosts, state.tls_folder, holders))
         self._write(layout.monitoring_folder(state.name, plan.targets(), "prometheus") if state.monitors else {})
         self._write({"compose.yaml": yaml_file(compose_file(plan))})
-        launch.notify(f"Starting {len(hosts)} agents in containers, joined by {len(state.links)} links ...")
+        launch.notify(f"Starting {len(hosts)} agents in containers, joined by {counted(len(state.links), 'link')} ...")
         self._up(hosts.values())
         self._started = set(hosts)
         pids = self.pids()
@@ -219,8 +220,12 @@ class DockerLab(RunningLab):
                     list(pool.map(lambda network: docker("network", "rm", network), networks))
             except DockerFailed as error:
                 failure = error
-        if self._listed("container", "--all") or self._listed("network"):
+        left = inspect("network", self._listed("network"))
+        if self._listed("container", "--all") or any(network["Containers"] for network in left):
             raise AgentdError(f"parts of the lab remain ({failure}); run `agentd lab down {self.state.source}` again")
+        # A busy engine can miscount a network's endpoints, and then no retry helps. A later lab has other names.
+        if names := " ".join(network["Name"] for network in left):
+            warn(f"an empty network remains ({failure}); once Docker has restarted, run `docker network rm {names}`")
 
     def _plug(self, keys: Iterable[str], wanted: Collection[str]) -> None:
         """Both ends, so that no address of a cut link answers by another way."""

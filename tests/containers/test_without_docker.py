@@ -1,7 +1,10 @@
 """What is said when Docker cannot do its part. A script stands in for the command."""
 
+import json
+
 import pytest
 
+from agentd.lab.state import LabState
 from tests.live.labs import one_line, write_lab
 from tests.support import run_agentd
 
@@ -31,3 +34,30 @@ def test_one_line_with_the_cure(tmp_path, script, settings, words):
     lab, environment = write_lab(tmp_path / "lab.yaml", ["A B"]), {"PATH": tmp_path, "AGENTD_STATE_DIR": tmp_path}
     assert words in one_line(run_agentd("lab", "up", lab, "--runtime", "docker", *settings, env=environment), 1)
     assert list(tmp_path.glob("labs/*/")) == []
+
+
+@pytest.mark.parametrize(
+    ("attached", "status", "words"),
+    [({}, 0, "run `docker network rm stuck`"), ({"somebody's": {}}, 1, "parts of the lab remain")],
+)
+def test_a_network_that_cannot_be_removed_keeps_a_lab_only_while_it_is_in_use(
+    tmp_path, monkeypatch, attached, status, words
+):
+    (tmp_path / "network.json").write_text(json.dumps([{"Name": "stuck", "Containers": attached}]))
+    (tmp_path / "docker").write_text(
+        f"""#!/bin/sh
+case "$1 $2" in
+  "network ls") echo 1f;;
+  "network inspect") read -r line < {tmp_path}/network.json; echo "$line";;
+  "network rm") echo "Error response from daemon: network stuck has active endpoints" >&2; exit 1;;
+esac
+"""
+    )
+    (tmp_path / "docker").chmod(0o755)
+    monkeypatch.setenv("AGENTD_STATE_DIR", str(tmp_path))
+    state = LabState("key", str(write_lab(tmp_path / "lab.yaml", ["A B"])), "lab", "docker")
+    state.folder.mkdir(parents=True)
+    state.save()
+    done = run_agentd("lab", "down", state.source, env={"PATH": tmp_path, "AGENTD_STATE_DIR": tmp_path})
+    assert (done.returncode, state.path.exists()) == (status, bool(status))
+    assert words in done.stderr
