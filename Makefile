@@ -28,11 +28,11 @@ demo: setup
 # The lab file is the user's to edit, so it is written only once. A lab that runs from it is started afresh.
 demo-docker: setup
 	@test -e $(LAB) || $(BIN)/agentd init $(LAB)
-	@$(BIN)/agentd lab down $(LAB) >/dev/null
+	$(BIN)/agentd lab down $(LAB)
 	$(BIN)/agentd lab up $(LAB) --runtime docker
 	$(BIN)/agentd lab load $(LAB) --forever --detach
 	@echo
-	@echo "Calls are flowing. Open the dashboard, or:  $(BIN)/agentd lab top $(LAB)"
+	@echo "Calls are flowing. To watch them here:      $(BIN)/agentd lab top $(LAB)"
 	@echo "Edit the plugins in $(LAB), and then:       $(BIN)/agentd lab apply $(LAB)"
 	@echo "To end it all:                              $(BIN)/agentd lab down $(LAB)"
 

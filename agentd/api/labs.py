@@ -92,7 +92,8 @@ def lab_up(
 def lab_apply(lab: PathLike, *, settings: Sequence[str] = (), timeout: Amount | None = None) -> dict[str, Any]:
     """Makes the running agents follow the file as it is now, and returns the status with the `changes`.
 
-    The settings of `lab_up` still hold, and these hold until the next `lab_apply`. An error changes nothing.
+    The settings of `lab_up` still hold, and these hold until the next `lab_apply`. An error changes nothing,
+    unless it says that the agents have taken the change.
     """
     patience, running = _seconds(timeout), _running(lab)
     state = running.state

@@ -10,6 +10,7 @@ from typing import Any
 
 from agentd.cli.describe_runs import link_name
 from agentd.cli.output import count, duration, first_few, printable, say
+from agentd.lab.troubles import starvation
 
 Sample = dict[str, Any]
 Display = Callable[[Sample], None]
@@ -103,6 +104,8 @@ def _news(before: Sample | None, sample: Sample) -> Iterator[Line]:
         yield f"up: {first_few(risen)}", "green"
     if fallen := [name for name in down if name not in was_down]:
         yield f"down: {first_few(fallen)}", "red"
+    if (starved := starvation(sample)) and not (before and starvation(before)):
+        yield starved, "red"
 
 
 def _down(sample: Sample) -> list[str]:

@@ -61,7 +61,10 @@ def apply(running: RunningLab, lab: Lab, settings: Sequence[str], timeout: float
                 _reload(running, fleet, {node: old.agents[node].file for node in nodes}, min(patience, UNDOING_TIME))
             running.rewire(wires)
             raise AgentdError(f"{error}; every agent has been put back as it was") from None
-    running.converge(timeout)
+    try:
+        running.converge(timeout)
+    except AgentdError as error:
+        raise AgentdError(f"the agents have taken the change, but {error}") from None
     return changes_between(old, new, edited)
 
 

@@ -35,7 +35,8 @@ def obtain_images(lab: Lab, monitoring: bool, notify: Callable[[str], None]) -> 
             continue
         stand_in = None if role in chosen else FROM_DEBIAN.get(role)
         if stand_in and has_image(stand_in):
-            notify(f"{wanted[role]} cannot be downloaded, so {stand_in} stands in")
+            lacking = "; it answers queries, but has no web pages" * (role == "prometheus")
+            notify(f"{wanted[role]} cannot be downloaded, so {stand_in} stands in{lacking}")
             images[role] = stand_in
             continue
         cure = f"run `make images` ({_script()})" if stand_in else f"`docker load` it, or set `images.{role}`"

@@ -13,7 +13,7 @@ from agentd.lab.call_sources import CallSources
 from agentd.lab.fleet import Fleet
 from agentd.lab.interrupts import polled_interrupts
 from agentd.lab.running import RunningLab
-from agentd.lab.troubles import plugin_errors, troubles
+from agentd.lab.troubles import plugin_errors, starvation, troubles
 from agentd.model.units import SECOND, format_duration, microseconds, seconds
 from agentd.network.call_log import CallLog
 from agentd.network.events import SIMULATED_ONLY, LiveEvent, PluginEvent
@@ -161,8 +161,11 @@ class _Load:
         while (leaked := self._leaked()) and time.monotonic() < give_up:
             self._sources.attend(POLL)
         if self._late:
-            warn(f"this machine fell behind, and offered {self._late} calls late; lower the rate, or set a hold_down")
-        return self._ledger.result(self._totals(), leaked)
+            warn(f"this machine fell behind, and offered {self._late} calls late; lower the rate, or raise hold_down")
+        result = self._ledger.result(self._totals(), leaked)
+        if starved := starvation(result):
+            warn(starved + ". What counts as leaked may be releases that are still on their way" * bool(leaked))
+        return result
 
     def _now(self) -> int:
         return microseconds(time.monotonic() - self._start)

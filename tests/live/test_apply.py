@@ -80,6 +80,20 @@ def test_swaps_under_a_detached_load_drop_no_call(lab):
     assert not load.is_running() or load.status() == psutil.STATUS_ZOMBIE
 
 
+def test_giving_up_on_convergence_says_that_the_change_stays(lab):
+    with pytest.raises(api.AgentdError, match="have taken the change, but the lab has not converged in"):
+        api.lab_apply(lab, settings=["plugins.trigger=never"], timeout="0s")
+    assert api.lab_apply(lab, settings=["plugins.trigger=never"])["changes"] == []
+
+
+def test_a_load_says_when_its_calls_time_out(lab):
+    api.lab_apply(lab, settings=["timers.setup_timeout=1us"])
+    with pytest.warns(api.AgentdWarning) as caught:
+        result = api.lab_load(lab, settings=["traffic.calls=30"])
+    assert result["blocked_by"]["timeout"] > 20
+    assert any("many set-ups time out" in str(warning.message) for warning in caught)
+
+
 def test_links_come_go_and_change_and_a_cut_stays(lab):
     api.lab_link(lab, "A.1", "A.2", "down")
     api.lab_apply(lab, settings=["topology.defaults.capacity=20Mbps"])

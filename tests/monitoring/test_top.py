@@ -12,6 +12,7 @@ from contextlib import suppress
 import pytest
 
 from agentd import api
+from agentd.cli import describe_top
 from agentd.lab.scraping import Scrape
 from agentd.lab.top import Top
 from tests.live.labs import flow, one_line, write_lab
@@ -66,6 +67,14 @@ def test_an_agent_that_comes_back(before, after, counted):
         {"up": 1, "down": ["B"]},
     )
     assert (back["calls"]["requested"], back["swaps"]) == (counted, [])
+
+
+def test_a_flood_of_timeouts_is_explained_once_and_a_few_are_not(capsys):
+    (quiet,) = samples(10, {"A": scrape()}, {"A": scrape(60, 40)})
+    with describe_top.lines() as show:
+        for timeouts, lines in ((24, 0), (25, 1), (40, 0)):
+            show(quiet | {"blocked_by": {"timeout": timeouts}})
+            assert capsys.readouterr().out.count("# many set-ups time out") == lines
 
 
 def test_a_change_of_one_option_is_a_swap():
