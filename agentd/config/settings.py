@@ -152,6 +152,10 @@ class Shared(Settings):
     timers: Timers = Field(default_factory=Timers)
     limits: LimitSection = Field(default_factory=LimitSection)
 
+    @classmethod
+    def _section_with(cls, key: object) -> str | None:
+        return "plugins" if key in KINDS else super()._section_with(key)
+
     def router_config(self, name: Name, links: tuple[LinkConfig, ...], priority: int, flat: bool) -> RouterConfig:
         timers = self.timers.model_dump(exclude={"dead"})
         limits = Limits(**self.limits.model_dump(include=set(Limits._fields)))

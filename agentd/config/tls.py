@@ -1,5 +1,6 @@
 """The certificates with which an agent, or the operator, proves who it is."""
 
+import os
 import ssl
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -72,6 +73,8 @@ def agent_credentials(document: Document, section: TlsSection, node: Name) -> Cr
 
 
 def operator_credentials(folder: Path) -> Credentials:
+    if os.path.isfile(folder):  # noqa: PTH113 (unlike Path.is_file, it takes any text)
+        raise InputError(f"{folder}: this is a file; name the folder that has {CA_FILE} and {OPERATOR_CERT_FILE}")
     try:
         credentials = _read(folder / CA_FILE, folder / OPERATOR_CERT_FILE, folder / OPERATOR_KEY_FILE)
         credentials.context()

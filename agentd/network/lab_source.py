@@ -47,6 +47,8 @@ def document_of(source: "LabSource | nx.Graph[Any]") -> tuple[Document, Held]:
 
 
 def _of_file(path: Path) -> tuple[Document, Held]:
+    if path.suffix == ".py":
+        raise InputError(f"{path}: this is Python, not a lab file; list a plugin's file in a lab's `extra_plugins`")
     file = Source.read(path)
     as_import = Document(str(path), {"topology": {"import": str(path)}}), file
     if reader_for(file) is not read_yaml_network:

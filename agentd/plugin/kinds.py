@@ -6,7 +6,7 @@ from random import Random
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from agentd.model.edges import EdgeId, Vertex
 from agentd.model.feedback import Load
@@ -25,7 +25,7 @@ class Plugin:
     options: Any
 
     class Options(Settings):
-        pass
+        model_config = ConfigDict(validate_default=True)  # so that a default may have a unit
 
     def __init__(self, options: Any = None, *, node: Name = "", random: Random | None = None) -> None:
         self.options = self.Options() if options is None else options

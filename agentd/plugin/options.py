@@ -34,8 +34,18 @@ class Settings(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
                 if key not in known:
-                    raise mistake(f"unknown key {quoted(key)}; {_cure(str(key), given[key], known)}", key)
+                    home = cls._section_with(key)
+                    cure = f"it belongs under `{home}`." if home else _cure(str(key), given[key], known)
+                    raise mistake(f"unknown key {quoted(key)}; {cure}", key)
         return given
+
+    @classmethod
+    def _section_with(cls, key: object) -> str | None:
+        for name, field in cls.model_fields.items():
+            section = field.annotation
+            if isinstance(section, type) and issubclass(section, Settings) and key in section.model_fields:
+                return name
+        return None
 
 
 def _cure(key: str, value: object, known: list[str]) -> str:

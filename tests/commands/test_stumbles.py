@@ -4,6 +4,7 @@ import pytest
 
 from agentd import api
 from agentd.network.lab import Lab
+from agentd.plugin import Admission, Bandwidth, Duration
 
 LINK = {"links": [{"endpoints": ["A", "B"]}]}
 FLOW = {"from": "A", "to": "B", "rate": "1/s", "holding": "1s", "bandwidth": "1Mbps"}
@@ -57,3 +58,23 @@ def test_a_constructor_that_takes_no_arguments_is_told_the_cure(tmp_path):
     )
     with pytest.raises(api.InputError, match=r"super\(\)\.__init__"):
         api.simulate({"topology": LINK, "extra_plugins": [str(tmp_path / "mine.py")], "plugins": {"admission": "mine"}})
+
+
+def test_an_options_default_may_have_a_unit():
+    class Options(Admission.Options):
+        largest: Bandwidth = "10Mbps"
+        pause: Duration | None = "2ms"
+
+    assert Options().model_dump() == {"largest": 10_000_000, "pause": 2000}
+
+
+@pytest.mark.parametrize(("setting", "home"), [("trigger=never", "plugins"), ("max_crankbacks=0", "signalling")])
+def test_a_key_without_its_section_is_shown_the_section(setting, home):
+    with pytest.raises(api.InputError, match=f"it belongs under `{home}`"):
+        api.check({"topology": LINK}, settings=[setting])
+
+
+def test_a_plugins_file_is_not_taken_for_a_lab(tmp_path):
+    (tmp_path / "mine.py").write_text("import agentd\n")
+    with pytest.raises(api.InputError, match="in a lab's `extra_plugins`"):
+        api.check(tmp_path / "mine.py")

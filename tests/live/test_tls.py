@@ -89,6 +89,7 @@ def test_clients_with_no_certificate_or_a_strangers_are_refused(pair, tmp_path):
     ):
         assert words in one_line(run_agentd("show", "links", address, *flags), 1)
     assert "cannot be read" in one_line(run_agentd("show", "links", address, "--tls", tmp_path / "none"), 2)
+    assert "name the folder" in one_line(run_agentd("show", "links", address, "--tls", folder / "certs/ca.crt"), 2)
 
 
 @pytest.mark.parametrize("holder", ["nodes/C", "nodes/a", "operator"])
