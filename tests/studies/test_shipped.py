@@ -16,6 +16,7 @@ from agentd.network.lab import Lab
 from agentd.sim.network import Network
 from agentd.study import papers
 from agentd.study.papers import rerun, summary
+from agentd.study.papers.apostolopoulos.search_cost import links_read
 from agentd.study.papers.felstaine.gain_and_loss import gain_and_loss
 from agentd.study.papers.korkmaz.analyses import overhead
 from agentd_plugins.proportioning.virtual_network import Effort
@@ -86,6 +87,13 @@ def test_randomizing_is_compared_with_routing_from_an_equally_stale_table():
     for path in {value for part in experiment.parts for value in part.axes[0].values.values()}:
         lab = Lab(SHIPPED / "apostolopoulos/disjoint.yaml", [f"plugins.path={path}"])
         assert {one.choices["path"].options.compute for one in lab.selections.values()} == {"on_update"}
+
+
+def test_searches_on_a_line_read_the_links_that_they_pass():
+    links = [{"endpoints": list(ends), "capacity": "1000Gbps"} for ends in ("AB", "BC")]
+    for_one, for_all = (values["links_read"] for _, values in links_read(Lab({"topology": {"links": links}})))
+    # From an end, 1 to the middle and 3 to the far end. From the middle, 2 to the wider side and 3 to the other.
+    assert (for_one, for_all) == (pytest.approx((2 * (1 + 3) + 2 + 3) / 6), 4)
 
 
 @pytest.mark.filterwarnings("ignore:the run is too short")
