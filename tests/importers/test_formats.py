@@ -273,14 +273,14 @@ COUNTS = (
 )
 
 
-@pytest.mark.parametrize("row", COUNTS, ids=lambda row: row["file"])
+@pytest.mark.parametrize("row", COUNTS, ids=[row["file"] for row in COUNTS])
 def test_public_files_give_their_counts(row):
     described, keys = api.check(PUBLIC / row["file"]), ("nodes", "links", "components", "demands")
     assert [described[key] for key in keys] == [int(row[key]) for key in keys]
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("row", COUNTS, ids=lambda row: row["file"])
+@pytest.mark.parametrize("row", COUNTS, ids=[row["file"] for row in COUNTS])
 def test_public_files_are_simulated(row):
     result = api.simulate(PUBLIC / row["file"], settings=["traffic.calls=100"])
     assert result["calls"]["established"] > 80 and "unreachable" not in result["blocked_by"]
