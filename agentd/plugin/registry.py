@@ -171,7 +171,8 @@ def _load_file(path: Path) -> object:
     # Named by content: a reload runs an edited file afresh, and keeps the classes of an unchanged one.
     name = f"agentd_extra_{hashlib.sha256(bytes(path.resolve()) + text).hexdigest()[:16]}"
     if name not in sys.modules:
-        module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+        loader = importlib.machinery.SourceFileLoader(name, str(path))  # only tracebacks use it, for the lines
+        module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, loader))
         module.__file__ = str(path)
         sys.modules[name] = module
         try:
