@@ -88,6 +88,7 @@ def test_keys_are_for_their_owner_alone_and_stay_out_of_the_image(awkward, tmp_p
     assert [path.parent.name for path in out.rglob("ca.key")] == ["certs"]
 
 
+@pytest.mark.long
 def test_writing_again_keeps_certificates_and_edits(tmp_path):
     lab, out = write_lab(tmp_path / "lab.yaml", ["A B", "B C"]), tmp_path / "out"
     api.deploy("compose", lab, out)

@@ -110,6 +110,7 @@ def test_links_come_go_and_change_and_a_cut_stays(lab):
     assert (links("B.1")["A.1"], in_force("path")) == ((True, 10 * MBPS), ["static"] * 3)
 
 
+@pytest.mark.long
 def test_what_cannot_be_applied_whole_changes_nothing(lab, tmp_path):
     def refused(status, words, links=LINKS, flags=(), **sections):
         write_lab(lab, links, plugins={"path": "static", **sections.pop("plugins", {})}, **sections)

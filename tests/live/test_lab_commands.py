@@ -49,6 +49,7 @@ def test_up_status_link_node_and_down(state, tmp_path):
     assert "was not running" in one_line(run_agentd("lab", "down", lab), 0)
 
 
+@pytest.mark.long
 def test_a_load_releases_its_own_calls_and_no_others(state, tmp_path, background):
     lab = write_lab(tmp_path / "lab.yaml", ["A B", "B C"], traffic={"calls": 10, "flows": [flow("A", "C")]})
     status = ask("lab", "up", lab)

@@ -44,6 +44,7 @@ def test_a_run_interrupted_while_it_starts_leaves_nothing(state, tmp_path, backg
     assert remains(state) == []
 
 
+@pytest.mark.long
 def test_a_killed_run_takes_even_an_agent_that_another_command_restarted(state, tmp_path, background):
     lab = write_lab(tmp_path / "lab.yaml", ["A B"], traffic=ENDLESS)
     run = background("lab", "run", lab)

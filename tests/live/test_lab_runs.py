@@ -32,6 +32,7 @@ def test_one_lab_blocks_alike_simulated_and_live(state, tmp_path):
     assert live["leaked_bandwidth"] == 0
 
 
+@pytest.mark.long
 def test_events_happen_in_a_live_run(state, tmp_path):
     (tmp_path / "mine.py").write_text(
         "from agentd.plugin import Admission, hookimpl\n"
@@ -59,6 +60,7 @@ def test_events_happen_in_a_live_run(state, tmp_path):
     assert "stopped answering" not in done.stderr
 
 
+@pytest.mark.long
 def test_three_levels_with_mixed_schemes_lose_a_leader_and_keep_routing(state, tmp_path):
     inside = ["A.a.1 A.a.2", "A.a.2 A.a.3", "A.a.1 A.a.3", "A.b.1 A.b.2", "B.a.1 B.a.2"]
     between = ["A.a.1 A.b.1", "A.a.2 A.b.2", "A.a.3 A.b.2", "A.a.1 B.a.1", "A.b.2 B.a.2", "B.a.2 C", "A.b.1 C"]

@@ -16,6 +16,7 @@ UNEQUAL = [("A", "B", "10Mbps"), ("B", "D", "10Mbps"), ("A", "C", "10Mbps"), ("C
 
 
 @pytest.mark.parametrize("scheme", ["vlm", "vpm", "vpe"])
+@pytest.mark.long
 def test_shares_move_away_from_a_narrow_path(agents, scheme):
     """The two paths look alike, but another source has taken most of one, and no advert says so."""
     settings = {"plugins": {"trigger": "never", "proportioning": scheme}, "signalling": {"max_crankbacks": 0}}

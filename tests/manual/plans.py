@@ -51,7 +51,6 @@ PLANS = {
     "docs/agent.md": Plan(quick=True, ready_when=_TWO_AGENTS["ready_when"]),
     "docs/chaos.md": Plan(scaled={"--seeds 20": "--seeds 2"}),
     "docs/choosing.md": Plan(scaled=_SMALL),
-    "docs/commands.md": Plan(quick=True),
     "docs/containers.md": Plan(docker=True, scaled=_SMALL),
     "docs/control.md": Plan(
         checkout=True,
@@ -69,7 +68,6 @@ PLANS = {
     ),
     "docs/dataplane.md": Plan(docker=True, scaled={"--time 5": "--time 1", "--time 10": "--time 5"}),
     "docs/fuzzing.md": Plan(checkout=True, scaled={"120": "1"}),
-    "docs/importing.md": Plan(quick=True),
     "docs/labs.md": Plan(scaled={"calls: 200": "calls: 20"}),
     "docs/metrics.md": Plan(programs=("curl",), **_TWO_AGENTS),
     "docs/papers.md": Plan(

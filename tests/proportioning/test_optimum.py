@@ -22,6 +22,7 @@ def test_fixed_reproduces_the_blocking_and_round_robin_betters_it():
     assert simulated(network, best["routes"]) < 0.9 * at_random
 
 
+@pytest.mark.long
 def test_on_a_backbone_with_mixed_bandwidths():
     network = lab("A-B", [flow(190, "any", "any", bandwidth=["1Mbps", "3Mbps"])], calls=6000, warmup=600)
     network["topology"] = {"import": "topozoo/Abilene", "defaults": {"capacity": "40Mbps", "delay": "10us"}}
@@ -78,6 +79,7 @@ def test_what_is_ignored_is_said():
         api.optimum(lab("S-D", [flow(3, max_delay="5ms")]))
 
 
+@pytest.mark.long
 def test_the_command(tmp_path):
     file = tmp_path / "lab.yaml"
     file.write_text(json.dumps(lab(disjoint(10, 20), [flow(5)])))

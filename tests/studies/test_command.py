@@ -89,6 +89,7 @@ def test_a_run_that_fails_gives_no_verdicts(monkeypatch, thrifty):
         api.study("jeon", quick=True, jobs=1)
 
 
+@pytest.mark.long
 def test_the_command_reports_and_overwrites_nothing_of_the_users(tmp_path):
     ran = run_agentd("study", "jeon", "--quick", "--jobs", 1, "--json", "--out", tmp_path)
     rows = json.loads(ran.stdout)
