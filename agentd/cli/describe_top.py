@@ -10,7 +10,7 @@ from typing import Any
 
 from agentd.cli.describe_runs import link_name
 from agentd.cli.output import count, duration, first_few, printable, say
-from agentd.lab.troubles import starvation
+from agentd.lab.starvation import starvation
 
 Sample = dict[str, Any]
 Display = Callable[[Sample], None]

@@ -13,7 +13,8 @@ from agentd.lab.call_sources import CallSources
 from agentd.lab.fleet import Fleet
 from agentd.lab.interrupts import polled_interrupts
 from agentd.lab.running import RunningLab
-from agentd.lab.troubles import plugin_errors, starvation, troubles
+from agentd.lab.starvation import starvation
+from agentd.lab.troubles import plugin_errors, troubles
 from agentd.model.units import SECOND, format_duration, microseconds, seconds
 from agentd.network.call_log import CallLog
 from agentd.network.events import SIMULATED_ONLY, LiveEvent, PluginEvent

@@ -1,27 +1,16 @@
 """What went wrong inside a lab during a run, which its result alone would hide."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 from agentd.config.errors import AgentdError
 from agentd.lab.fleet import Fleet
 from agentd.lab.state import LabState
 from agentd.model.names import Name
 
-MANY_TIMEOUTS = 10
-
 PluginErrors = Counter[tuple[Name, str, str]]
 """By node, kind and plugin."""
-
-
-def starvation(figures: Mapping[str, Any]) -> str | None:
-    """Of a result, or a sample of `lab top`. A failure times out a few calls; it takes more to time out this many."""
-    timeouts = figures["blocked_by"].get("timeout", 0)
-    if timeouts < max(MANY_TIMEOUTS, figures["calls"]["requested"] / 4):
-        return None
-    return "many set-ups time out, as when the agents are short of CPU; free the machine, or lower the traffic's rate"
 
 
 def plugin_errors(fleet: Fleet) -> PluginErrors:
