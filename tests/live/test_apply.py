@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from agentd import api
+from agentd.lab.running import RunningLab
 from tests.live.labs import ask, flow, one_line, write_lab
 from tests.support import MBPS, eventually, run_agentd
 
@@ -80,9 +81,13 @@ def test_swaps_under_a_detached_load_drop_no_call(lab):
     assert not load.is_running() or load.status() == psutil.STATUS_ZOMBIE
 
 
-def test_giving_up_on_convergence_says_that_the_change_stays(lab):
-    with pytest.raises(api.AgentdError, match="have taken the change, but the lab has not converged in"):
-        api.lab_apply(lab, settings=["plugins.trigger=never"], timeout="0s")
+def test_giving_up_on_convergence_says_that_the_change_stays(lab, monkeypatch):
+    # A `timeout` of 0 would also cut short the wait for the agents to reread their files, and undo the change.
+    converge = RunningLab.converge
+    with monkeypatch.context() as impatient:
+        impatient.setattr(RunningLab, "converge", lambda running, timeout: converge(running, 0))
+        with pytest.raises(api.AgentdError, match="have taken the change, but the lab has not converged in"):
+            api.lab_apply(lab, settings=["plugins.trigger=never"])
     assert api.lab_apply(lab, settings=["plugins.trigger=never"])["changes"] == []
 
 
