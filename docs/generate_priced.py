@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from agentd.study.papers.evidence import REFUSED, Measurements, Row
-from agentd.study.papers.priced import samples
+from agentd.study.papers.priced import ratios_to, samples
 from agentd.study.papers.priced.cases import CASES, EAGER, LOADS, PRICED, RESERVING, SCHEMES
 from agentd.study.papers.priced.experiments import BEST, BOUND, EXPERIMENTS
 from agentd.study.sweep.estimates import estimate
@@ -37,8 +37,7 @@ def refused(runs: Measurements, setting: str, *schemes: str) -> list[str]:
 
 
 def ratio(runs: Measurements, setting: str, other: str) -> str:
-    ours, theirs = (samples(runs, REFUSED, setting=setting, scheme=scheme)[setting] for scheme in (PRICED, other))
-    mean, half_width, _ = estimate((ours / theirs).values)
+    mean, half_width, _ = estimate(ratios_to(runs, other, setting=setting)[setting].values)
     return f"{mean:.2f}" + ("" if half_width is None else f" ± {half_width:.2f}")
 
 

@@ -16,6 +16,11 @@ NO_IMAGES = (
 )
 
 
+def stand_in(folder, script):
+    (folder / "docker").write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "docker").chmod(0o755)
+
+
 @pytest.mark.parametrize(
     ("script", "settings", "words"),
     [
@@ -29,8 +34,7 @@ NO_IMAGES = (
 )
 def test_one_line_with_the_cure(tmp_path, script, settings, words):
     if script:
-        (tmp_path / "docker").write_text(f"#!/bin/sh\n{script}\n")
-        (tmp_path / "docker").chmod(0o755)
+        stand_in(tmp_path, script)
     lab, environment = write_lab(tmp_path / "lab.yaml", ["A B"]), {"PATH": tmp_path, "AGENTD_STATE_DIR": tmp_path}
     assert words in one_line(run_agentd("lab", "up", lab, "--runtime", "docker", *settings, env=environment), 1)
     assert list(tmp_path.glob("labs/*/")) == []
@@ -44,16 +48,14 @@ def test_a_network_that_cannot_be_removed_keeps_a_lab_only_while_it_is_in_use(
     tmp_path, monkeypatch, attached, status, words
 ):
     (tmp_path / "network.json").write_text(json.dumps([{"Name": "stuck", "Containers": attached}]))
-    (tmp_path / "docker").write_text(
-        f"""#!/bin/sh
-case "$1 $2" in
+    stand_in(
+        tmp_path,
+        f"""case "$1 $2" in
   "network ls") echo 1f;;
   "network inspect") read -r line < {tmp_path}/network.json; echo "$line";;
   "network rm") echo "Error response from daemon: network stuck has active endpoints" >&2; exit 1;;
-esac
-"""
+esac""",
     )
-    (tmp_path / "docker").chmod(0o755)
     monkeypatch.setenv("AGENTD_STATE_DIR", str(tmp_path))
     state = LabState("key", str(write_lab(tmp_path / "lab.yaml", ["A B"])), "lab", "docker")
     state.folder.mkdir(parents=True)

@@ -26,7 +26,7 @@ def mean(several: Sequence[Sample]) -> Sample:
     return Sample({batch: fmean(one.by_seed[batch] for one in several) for batch in several[0].by_seed})
 
 
-def _ratios(runs: Measurements, other: str, **labels: str) -> dict[str, Sample]:
+def ratios_to(runs: Measurements, other: str, **labels: str) -> dict[str, Sample]:
     ours, theirs = (samples(runs, REFUSED, scheme=scheme, **labels) for scheme in (PRICED, other))
     return {setting: ours[setting] / theirs[setting] for setting in ours}
 
@@ -44,13 +44,13 @@ def _left_out(runs: Measurements, wanted: int, **labels: str) -> Iterator[Check]
 def _claims_at(letter: str, load: str) -> None:
     @CLAIMS.add(f"1{letter}", f"At {load} load, it refuses on average 10% less than each case's best scheme.", TARGET)
     def _(found: Findings) -> Iterator[Check]:
-        if ratios := _ratios(found["flat"], BEST, load=load):
+        if ratios := ratios_to(found["flat"], BEST, load=load):
             yield at_most("the mean of the ratios", mean(list(ratios.values())), 0.9, TIMES)
         yield from _left_out(found["flat"], len(CASES), load=load)
 
     @CLAIMS.add(f"2{letter}", f"At {load} load, it refuses in no case over 5% more than that scheme.", TARGET)
     def _(found: Findings) -> Iterator[Check]:
-        for setting, ratio in _ratios(found["flat"], BEST, load=load).items():
+        for setting, ratio in ratios_to(found["flat"], BEST, load=load).items():
             yield at_most(setting.partition(",")[0], ratio, 1.05, TIMES)
         yield from _left_out(found["flat"], len(CASES), load=load)
 
@@ -79,7 +79,7 @@ def _(found: Findings) -> Iterator[Check]:
 @CLAIMS.add("4", "On further networks too, it refuses at most 5% more than routes on eager adverts.", "a check")
 def _(found: Findings) -> Iterator[Check]:
     for scheme in (EAGER, RESERVING):
-        for setting, ratio in _ratios(found["further"], scheme).items():
+        for setting, ratio in ratios_to(found["further"], scheme).items():
             yield at_most(f"{setting.partition(',')[0]} against {scheme}", ratio, 1.05, TIMES)
     yield from _left_out(found["further"], len(FURTHER))
 
